@@ -1,0 +1,29 @@
+"""Paths through graphs, for sequences.
+
+This package holds what every plugin needs, and is cheap to import. The engines are beside it:
+
+- `pathgraph.dag`: graphs without cycles, and semirings to ask questions of their paths.
+- `pathgraph.model`: states and scored moves, and the plain interpreter that defines their meaning.
+- `pathgraph.scheme`: the language in which a model is written.
+- `pathgraph.kernels`: the planner and the code generator that make a model fast.
+"""
+
+from pathgraph.errors import PathgraphError, Place, suggest
+from pathgraph.files import read_text
+from pathgraph.hooks import hookimpl
+from pathgraph.lazy import lazy_exports
+from pathgraph.registry import registered
+from pathgraph.table import Table
+from pathgraph.tasks import PathOrText
+
+__all__ = [
+    "PathOrText",
+    "PathgraphError",
+    "Place",
+    "Table",
+    "hookimpl",
+    "lazy_exports",
+    "read_text",
+    "registered",
+    "suggest",
+]

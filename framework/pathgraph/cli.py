@@ -1,0 +1,130 @@
+"""The command line: one Typer command for each registered task."""
+
+import inspect
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pathgraph.errors import PathgraphError, suggest
+from pathgraph.files import atomic_writer
+from pathgraph.registry import registered
+from pathgraph.tasks import REQUIRED, Parameter, Task, summary
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with 1 for bad input, 2 for bad usage, and 130 after Ctrl-C."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    log, handler = logging.getLogger(), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    log.addHandler(handler)
+    try:
+        _application(arguments)(args=arguments, prog_name="pathgraph")
+    except PathgraphError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        print(
+            "error: this machine ran out of memory\n  use shorter sequences or fewer threads", file=sys.stderr
+        )
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)
+
+
+def _application(arguments: list[str]) -> typer.Typer:
+    """Only the task that `arguments` name is imported. Without one, the others are just listed."""
+    root = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    root.callback()(_root)
+    groups: dict[tuple[str, ...], typer.Typer] = {(): root}
+
+    def group(words: tuple[str, ...]) -> typer.Typer:
+        if words not in groups:
+            groups[words] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+            group(words[:-1]).add_typer(groups[words], name=words[-1])
+        return groups[words]
+
+    tasks = {name: name.split() for name in sorted(registered("tasks"))}
+    chosen = next((name for name, words in tasks.items() if arguments[: len(words)] == words), None)
+    for name in tasks if chosen is None else [chosen]:
+        *parents, last = tasks[name]
+        if chosen is None:
+            group(tuple(parents)).command(last, short_help=summary(name))(lambda: None)
+        else:
+            task = Task.load(name)
+            group(tuple(parents)).command(last, help=task.description)(_command(task))
+    return root
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pathgraph {version('pathgraph')}")
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    """Align sequences under any scoring model, and compare models."""
+
+
+def _command(task: Task) -> Callable[..., None]:
+    formats = task.result.formats()
+
+    def command(**given: Any) -> None:
+        output, form = given.pop("output"), given.pop("format")
+        form = form or ("table" if output is None and sys.stdout.isatty() else task.result.piped)
+        if form not in formats:
+            raise PathgraphError(f"unknown format {form!r}", hint=suggest(form, formats))
+        if "scheme" in given:
+            given["set"] = _assignments(given["set"] or [])
+        try:
+            with nullcontext(sys.stdout) if output in (None, Path("-")) else atomic_writer(output) as stream:
+                table = task.function(**task.bind(given, Path()))
+                stream.writelines(line + "\n" for line in getattr(table, f"as_{form}")())
+                stream.flush()
+        except BrokenPipeError:  # The reader has all that it wants. Keep the flush at exit quiet too.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    default = f"table on a terminal, otherwise {task.result.piped}"
+    common = (
+        Parameter("format", str | None, None, False, f"One of {', '.join(formats)}. Default: {default}."),
+        Parameter("output", Path | None, None, False, "Write to this file, whole or not at all."),
+    )
+    options = [_option(parameter) for parameter in (*task.parameters.values(), *common)]
+    command.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
+    command.__annotations__ = {option.name: option.annotation for option in options}
+    return command
+
+
+def _option(parameter: Parameter) -> inspect.Parameter:
+    kind, default = parameter.written_as, parameter.default
+    if parameter.name == "set":
+        kind, default = list[str] | None, None
+    if parameter.positional:
+        info = typer.Argument(help=parameter.help, metavar=parameter.name.upper())
+    else:
+        flag = "--" + parameter.name.replace("_", "-")
+        names = f"{flag}/--no-{flag[2:]}" if default is True else flag
+        info = typer.Option(
+            names, help=parameter.help, show_default=default not in (None, False, "", REQUIRED)
+        )
+    annotation = Annotated[kind, info]  # type: ignore[valid-type]
+    return inspect.Parameter(
+        parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def _assignments(texts: list[str]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise PathgraphError(f"--set {text} gives no value", hint="write it like this: --set open=10")
+    return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in texts)}

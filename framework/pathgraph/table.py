@@ -1,0 +1,79 @@
+"""What a task returns, and the formats in which any such result can be written."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
+# What a spreadsheet would run or unquote. An aligned row such as -ACG- can call nothing, and stays.
+_FORMULA = re.compile(r'\s*[=+@"]|\s*-(?![A-Za-z*-]*$)')
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows with named columns. The rows may be a generator, which is then read once.
+
+    A subclass adds the output format `x` with a method `as_x` that yields lines.
+
+    >>> list(Table(("name", "score"), [{"name": "a", "score": 1.5}]).as_jsonl())
+    ['{"name": "a", "score": 1.5}']
+    """
+
+    columns: tuple[str, ...]
+    rows: Iterable[Mapping[str, Any]]
+    item: tuple[str, ...] = ()
+    """The columns that say what a row is about."""
+    metrics: Mapping[str, bool] = field(default_factory=dict)
+    """The columns that `pathgraph run` compares, and for each whether higher is better. The first ranks."""
+    piped: ClassVar[str] = "tsv"
+    """The format in a pipe or a file, unless another is asked for."""
+
+    @classmethod
+    def formats(cls) -> list[str]:
+        """The names that `--format` accepts."""
+        methods = (name for base in reversed(cls.__mro__) for name in vars(base) if name.startswith("as_"))
+        return [name.removeprefix("as_") for name in dict.fromkeys(methods)]
+
+    def as_table(self) -> Iterator[str]:
+        """Columns lined up for reading."""
+        from rich.cells import cell_len
+
+        rows = [[row[column] for column in self.columns] for row in self.rows]
+        numeric = [any(isinstance(row[c], int | float) for row in rows) for c in range(len(self.columns))]
+        lines = [self.columns, *([_readable(value) for value in row] for row in rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+        for line in lines:
+            padding = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
+            cells = zip(line, padding, numeric, strict=True)
+            yield "  ".join(pad + cell if right else cell + pad for cell, pad, right in cells).rstrip()
+
+    def as_tsv(self) -> Iterator[str]:
+        """Tab-separated values under a header. A missing value is an empty cell."""
+        yield "\t".join(map(_tsv_cell, self.columns))
+        for row in self.rows:
+            yield "\t".join(_tsv_cell(row[column]) for column in self.columns)
+
+    def as_jsonl(self) -> Iterator[str]:
+        """One JSON object per row. JSON has no infinity, so that is written as a string."""
+        for row in self.rows:
+            yield json.dumps({column: json_value(row[column]) for column in self.columns})
+
+
+def json_value(value: object) -> object:
+    """`value`, or its spelling where JSON has no such number."""
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _readable(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
+
+
+def _tsv_cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    return ("'" if _FORMULA.match(value) else "") + value.translate(_ESCAPES)

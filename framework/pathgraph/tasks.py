@@ -1,0 +1,140 @@
+"""Tasks: typed functions from which both a command and the `task:` of a spec are derived.
+
+A positional parameter is an argument of the command, and a keyword-only one an option. The `Args:`
+section of the docstring gives their help. Four types are filled in by the framework:
+
+- `Path`: relative to the spec that names it.
+- `list[Path]`: paths, globs and folders, expanded in sorted order.
+- `PathOrText`: a path if that file exists, and otherwise the text itself.
+- `Scheme`, in a parameter called `scheme`: loaded by name or path, with the params of `set`.
+"""
+
+import ast
+import glob
+import inspect
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NewType, Self, get_args, get_type_hints
+
+from pathgraph.errors import PathgraphError, Place
+from pathgraph.files import missing_file
+from pathgraph.registry import registered
+from pathgraph.table import Table
+
+PathOrText = NewType("PathOrText", str)
+
+REQUIRED: Any = inspect.Parameter.empty
+
+_COMMON_HELP = {
+    "scheme": "A scheme's name (see 'pathgraph plugins') or the path of a .scheme file.",
+    "set": "NAME=VALUE: change a param of the scheme. May be repeated.",
+    "threads": "How many threads to use; 0 for every core. It changes no result.",
+    "seed": "The seed of all random choices.",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input of a task."""
+
+    name: str
+    kind: Any
+    default: Any
+    positional: bool
+    help: str
+
+    @property
+    def written_as(self) -> Any:
+        """The type in which a user gives it."""
+        if self.name == "scheme" or self.kind is PathOrText:
+            return str | None if self.default is None else str
+        return self.kind
+
+
+@dataclass(frozen=True)
+class Task:
+    """A registered function, and what its signature and docstring say."""
+
+    name: str
+    function: Callable[..., Table]
+    description: str
+    parameters: Mapping[str, Parameter]
+    result: type[Table]
+
+    @classmethod
+    def load(cls, name: str, place: Place | None = None) -> Self:
+        """Import the task called `name`."""
+        function = registered("tasks").require(name, place)
+        hints = get_type_hints(function)
+        result = hints.get("return")
+        if not (isinstance(result, type) and issubclass(result, Table)):
+            raise PathgraphError(f"the task {name!r} must be annotated to return a pathgraph.Table")
+        description, _, section = (inspect.getdoc(function) or "").partition("\nArgs:\n")
+        entries = re.findall(r"^    (\w+): (.*(?:\n     .*)*)", section, re.MULTILINE)
+        helps = _COMMON_HELP | {key: " ".join(text.split()) for key, text in entries}
+        parameters = {}
+        for key, given in inspect.signature(function).parameters.items():
+            positional = given.kind is not given.KEYWORD_ONLY
+            parameters[key] = Parameter(
+                key, hints.get(key, str), given.default, positional, helps.get(key, "")
+            )
+            if key == "scheme":
+                parameters["set"] = Parameter("set", dict[str, str], {}, False, helps["set"])
+        return cls(name, function, description.strip(), parameters, result)
+
+    def bind(self, given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+        """The function's arguments, from values as a user gives them. Paths are relative to `folder`."""
+        values = {name: given.get(name, parameter.default) for name, parameter in self.parameters.items()}
+        params = values.pop("set") if "scheme" in values else {}
+        return {
+            name: _resolve(self.parameters[name], value, params, folder) for name, value in values.items()
+        }
+
+
+def _resolve(parameter: Parameter, value: Any, params: Mapping[str, str], folder: Path) -> Any:
+    if parameter.name == "scheme":
+        from pathgraph.scheme import Scheme
+
+        if value is None and params:
+            raise PathgraphError(
+                "params are set, but no scheme is named", hint="add --scheme, or 'scheme:' in a spec"
+            )
+        return None if value is None else Scheme.load(value, folder).with_params(params, folder)
+    if value is None:
+        return None
+    if parameter.kind is PathOrText:
+        return str(folder / value) if value and os.path.exists(folder / value) else value  # noqa: PTH110
+    if parameter.kind == list[Path]:
+        return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
+    return folder / value if Path in (parameter.kind, *get_args(parameter.kind)) else value
+
+
+def _expand(pattern: Path, folder: Path) -> Iterator[Path]:
+    path = folder / pattern
+    if path.is_dir():
+        matches = [child for child in path.iterdir() if child.is_file() and not child.name.startswith(".")]
+    elif path.exists() or str(pattern) == "-":
+        matches = [path]
+    elif not re.search(r"[*?[]", str(pattern)):
+        raise missing_file(path)
+    else:
+        matches = [folder / name for name in glob.glob(str(pattern), root_dir=folder, recursive=True)]  # noqa: PTH207
+    if not matches:
+        raise PathgraphError("no file matches", Place(str(path)))
+    yield from sorted(matches)
+
+
+def summary(name: str) -> str:
+    """The first line of a task's docstring, read from its source so that nothing heavy is imported."""
+    module, _, function = str(registered("tasks").entries[name].value).partition(":")
+    try:
+        spec = find_spec(module)
+        tree = ast.parse(Path(spec.origin).read_bytes()) if spec and spec.origin else ast.parse("")
+    except Exception:  # Running the task will report what is wrong with it.
+        return ""
+    definitions = (node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name == function)
+    return next((ast.get_docstring(node) or "" for node in definitions), "").partition("\n")[0]
