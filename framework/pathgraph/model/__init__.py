@@ -1,0 +1,11 @@
+"""Scoring models as states and moves, and what they mean.
+
+A `Model` says which moves exist and a `Mode` where a path may start and end. `path_graph` unrolls
+the two over a pair of sequences into a plain graph; `best_trace` on it is the reference for every kernel.
+"""
+
+from pathgraph.model.interpreter import PathGraph, best_trace, path_graph
+from pathgraph.model.mode import Mode
+from pathgraph.model.record import Codes, Model, Move, Scores, Trace
+
+__all__ = ["Codes", "Mode", "Model", "Move", "PathGraph", "Scores", "Trace", "best_trace", "path_graph"]
