@@ -1,0 +1,184 @@
+"""From scheme text to statements, with Lark."""
+
+import math
+import re
+from functools import cache, reduce
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken, v_args
+from lark.exceptions import VisitError
+from lark.tree import Meta
+from lark.visitors import Transformer_NonRecursive
+
+from pathgraph.errors import PathgraphError, Place, suggest
+from pathgraph.scheme.syntax import (
+    Call,
+    Definition,
+    Expression,
+    Name,
+    Number,
+    Operation,
+    Setting,
+    Statement,
+    Text,
+)
+
+RESERVED = ("if", "then", "else", "and", "or", "not", "in", "inf")
+STATEMENTS = {
+    "alphabet": "alphabet dna",
+    "mode": "mode local",
+    "gaps": "gaps split",
+    "param": "param open = 11",
+    "let": "let f(x) = 2 * x",
+    "score": "score(a, b) = if a == b then 1 else -1",
+    "cost": "cost(a, b) = if a == b then 0 else 1",
+    "gap": "gap(k) = 11 + k",
+    "insertion": "insertion(k) = 11 + k",
+    "deletion": "deletion(k) = 11 + k",
+    "space": "space(a) = 1",
+}
+"""Each statement word, with an example for hints."""
+
+_HABITS = {
+    "**": "write a power as '^'",
+    "&": "write 'and'",
+    "|": "write 'or'",
+    "!": "write 'not', or '!=' to compare",
+    "'": "put letters between double quotes",
+    '"': "close the quotes on the same line",
+    ";": "write one statement per line",
+}
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files("pathgraph_grammars").joinpath("scheme.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", propagate_positions=True)
+
+
+def parse(text: str, file: str) -> list[Statement]:
+    """The statements of `text`. Errors name `file`."""
+    lines = text.split("\n")
+    try:
+        return _Builder(file, lines).transform(_parser().parse(text + "\n"))
+    except UnexpectedCharacters as error:
+        place = Place(file, error.line, error.column, 1, lines[error.line - 1])
+        raise PathgraphError(f"unexpected {error.char!r}", place, _hint(place, error.char, set())) from None
+    except UnexpectedToken as error:
+        found = str(error.token)
+        place = Place(file, error.line, error.column, len(found), lines[error.line - 1])
+        cause = "the line ends too early" if found == "\n" else f"unexpected {found!r}"
+        raise PathgraphError(cause, place, _hint(place, found, error.accepts or error.expected)) from None
+    except VisitError as error:
+        raise error.orig_exc from None
+
+
+def _hint(place: Place, found: str, expected: set[str]) -> str:
+    """The likeliest mend for a syntax error, given the tokens that could have stood there."""
+    first = re.match(r"\s*(\w*)", place.text)
+    word = first[1] if first else ""
+    before = place.text[: place.column - 1]
+    if word not in STATEMENTS:
+        if re.match(r"\s*\w+\s*=", place.text):
+            return f"start the line with 'param' or 'let': param {word} = ..."
+        return suggest(word, STATEMENTS, f"a line starts with one of: {', '.join(STATEMENTS)}")
+    if "NAME" in expected and "NUMBER" not in expected and found in RESERVED:
+        return f"{found!r} is a reserved word; choose another name"
+    if "=" not in before:
+        return f"write it like this: {STATEMENTS[word]}"
+    if habit := _HABITS.get(before[-1] + found) or _HABITS.get(found):
+        return habit
+    if found == "=":
+        return "write '==' to compare"
+    if found == "if":
+        return "write 'if c then x else y', in brackets when it is part of a sum or product"
+    if "NUMBER" in expected:
+        return "a number, a name or '(' must stand here"
+    for token, wanted in (("_THEN", "then"), ("_ELSE", "else"), ("RPAR", ")"), ("RSQB", "]")):
+        if token in expected and (found == "\n" or found in RESERVED or found in ")]"):
+            return f"{wanted!r} is missing"
+    if "COMMA" in expected and found == "]":
+        return "a matrix takes two letters: matrix[a, b]"
+    if found in ")]":
+        return "this bracket was never opened"
+    return suggest(found, RESERVED, "join values with one of + - * / ^, as in 2*k")
+
+
+@v_args(meta=True, inline=True)
+class _Builder(Transformer_NonRecursive[Token, list[Statement]]):
+    """Each method builds the node for the grammar rule of its name."""
+
+    def __init__(self, file: str, lines: list[str]) -> None:
+        super().__init__()
+        self._file, self._lines = file, lines
+
+    def _place(self, span: Any) -> Place:
+        width = span.end_column - span.column
+        return Place(self._file, span.line, span.column, width, self._lines[span.line - 1])
+
+    def _name(self, token: Token) -> Name:
+        return Name(self._place(token), str(token))
+
+    def start(self, _: Meta, *statements: Statement | None) -> list[Statement]:
+        return [statement for statement in statements if statement is not None]
+
+    def param(self, _: Meta, name: Token, body: Expression) -> Definition:
+        return Definition("param", self._name(name), (), body)
+
+    def let(self, _: Meta, name: Token, parameters: tuple[Name, ...] | None, body: Expression) -> Definition:
+        return Definition("let", self._name(name), parameters or (), body)
+
+    def rule(self, _: Meta, name: Token, parameters: tuple[Name, ...], body: Expression) -> Definition:
+        return Definition("rule", self._name(name), parameters, body)
+
+    def setting(self, meta: Meta, name: Token, value: Token) -> Setting:
+        return Setting(
+            self._name(name), self._name(value) if value.type == "NAME" else self.text(meta, value)
+        )
+
+    def parameters(self, _: Meta, *names: Token) -> tuple[Name, ...]:
+        return tuple(map(self._name, names))
+
+    def conditional(self, meta: Meta, *operands: Expression) -> Operation:
+        return Operation(self._place(meta), "if", operands)
+
+    def logic(self, meta: Meta, left: Expression, operator: str, right: Expression) -> Operation:
+        place = self._place(meta)
+        truth = Operation(place, "not", (Operation(place, "not", (right,)),))
+        branches = (truth, Number(place, 0)) if operator == "and" else (Number(place, 1), truth)
+        return Operation(place, "if", (left, *branches))
+
+    def comparison(self, meta: Meta, *parts: Any) -> Expression:
+        """As in Python, `a < b < c` is `a < b and b < c`."""
+        links = (
+            Operation(self._place(meta), " ".join(parts[at].split()), (parts[at - 1], parts[at + 1]))
+            for at in range(1, len(parts), 2)
+        )
+        return reduce(lambda left, right: self.logic(meta, left, "and", right), links)
+
+    def unary(self, meta: Meta, operator: Token, operand: Expression) -> Operation:
+        place = self._place(meta)
+        return Operation(
+            place, str(operator), (operand,) if operator == "not" else (Number(place, 0), operand)
+        )
+
+    def binary(self, meta: Meta, left: Expression, operator: Token, right: Expression) -> Operation:
+        return Operation(self._place(meta), str(operator), (left, right))
+
+    def number(self, _: Meta, token: Token) -> Number:
+        if math.isinf(float(token)) and token != "inf":
+            raise PathgraphError("this number overflows", self._place(token), "write 'inf' for infinity")
+        return Number(self._place(token), float(token))
+
+    def text(self, _: Meta, token: Token) -> Text:
+        return Text(self._place(token), token[1:-1])
+
+    def name(self, _: Meta, token: Token) -> Name:
+        return self._name(token)
+
+    def call(self, _: Meta, name: Token, *operands: Expression) -> Call:
+        return Call(self._place(name), str(name), operands)
+
+    def lookup(self, meta: Meta, *operands: Expression) -> Operation:
+        return Operation(self._place(meta), "[]", operands)
