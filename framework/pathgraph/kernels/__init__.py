@@ -1,0 +1,18 @@
+"""From a model to fast, exact code.
+
+The `Planner` picks a `Solver` for each pair from the values that a scheme takes. The built-in
+solvers generate their kernels:
+
+    Model --states--> Model without runs --cell--> Cell --schedule--> source --cache--> kernel
+
+A `Cell` is the recurrence at one node. The three schedules supply only the loops around it:
+`stripes` spreads one pair across SIMD lanes, `scan` gives each lane its own target, and `columns`
+is scalar, for gap costs that no few states can express. `walk` reads the decisions of any of them.
+"""
+
+from pathgraph.kernels.planner import Planner
+from pathgraph.kernels.plans import Plan
+from pathgraph.kernels.shapes import GapShape, gap_shape
+from pathgraph.kernels.solver import Problem, Solver
+
+__all__ = ["GapShape", "Plan", "Planner", "Problem", "Solver", "gap_shape"]

@@ -1,0 +1,153 @@
+"""Compiling kernel source once, and finding it again on disk.
+
+Numba caches only functions that live in a file, and notices edits to that file alone. So each kernel
+gets a folder named after all that shapes its machine code. A seal, written last, holds a digest of
+the folder: a kernel is loaded only under a matching seal, and is otherwise rebuilt under a lock.
+"""
+
+import atexit
+import hashlib
+import logging
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pathgraph.errors import PathgraphError, Place
+from pathgraph.files import atomic_writer
+
+log = logging.getLogger(__name__)
+
+_HERE = Path(__file__).parent
+_IMPORTED_BY_KERNELS = ("simd.py", "lanes.py", "candidates.py")
+_loading = threading.Lock()
+_loaded: dict[str, Callable[..., Any]] = {}
+
+
+class Kernel:
+    """The function `kernel` of some source. `run` compiles it for the types of its first arguments."""
+
+    def __init__(self, title: str, source: str) -> None:
+        self.title, self.source = title, source
+        self.run: Callable[..., Any] = self._first_run
+
+    @classmethod
+    def from_file(cls, title: str, name: str) -> "Kernel":
+        """A kernel that is written by hand, in a module of this package."""
+        return cls(title, (_HERE / name).read_text(encoding="utf-8"))
+
+    def _first_run(self, *arguments: object) -> Any:
+        import numba
+
+        signature = tuple(map(numba.typeof, arguments))
+        name = "kernel_" + hashlib.sha256(f"{_toolchain()}{signature}{self.source}".encode()).hexdigest()[:24]
+        with _loading:
+            if name not in _loaded:
+                _loaded[name] = self._load(cache_folder() / name, signature)
+        self.run = _loaded[name]
+        return self.run(*arguments)
+
+    def _load(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any]:
+        if compiled := self._load_sealed(folder, signature):
+            return compiled
+        from filelock import FileLock
+
+        try:
+            with FileLock(folder.with_suffix(".lock")):
+                return self._load_sealed(folder, signature) or self._build(folder, signature)
+        except OSError as error:
+            cause, hint = (
+                f"cannot keep a kernel here: {error.strerror}",
+                "set PATHGRAPH_CACHE_DIR to another folder",
+            )
+            raise PathgraphError(cause, Place(str(folder)), hint) from error
+
+    def _load_sealed(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any] | None:
+        with suppress(OSError):
+            seal = (folder / "seal").read_bytes()
+            if seal == _digest(folder, dispatcher := self._dispatcher(folder)).encode():
+                return _compile(dispatcher, signature)
+        return None
+
+    def _build(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any]:
+        log.warning("compiling a kernel (%s); it is kept for later runs", self.title)
+        folder.mkdir(exist_ok=True)
+        with atomic_writer(folder / "kernel.py") as stream:
+            stream.write(self.source + "\n")
+        dispatcher = self._dispatcher(folder)
+        for stale in _machine_code(dispatcher):
+            stale.unlink()
+        compiled = _compile(dispatcher, signature)
+        with atomic_writer(folder / "seal") as stream:
+            stream.write(_digest(folder, dispatcher))
+        return compiled
+
+    def _dispatcher(self, folder: Path) -> Any:
+        import numba
+
+        path = folder / "kernel.py"
+        path.stat()  # Numba cannot cache a function whose file is gone.
+        module = sys.modules[folder.name] = ModuleType(folder.name)
+        exec(compile(self.source, str(path), "exec"), vars(module))
+        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(module.kernel)
+
+
+def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., Any]:
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    compiled: Callable[..., Any] = dispatcher
+    return compiled
+
+
+def _machine_code(dispatcher: Any) -> list[Path]:
+    return sorted(Path(dispatcher.stats.cache_path).glob("*.nb?"))
+
+
+def _digest(folder: Path, dispatcher: Any) -> str:
+    source = folder / "kernel.py"
+    digest = hashlib.sha256(str(source.stat().st_mtime_ns).encode())  # Numba recompiles when this changes.
+    for path in (source, *_machine_code(dispatcher)):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _toolchain() -> str:
+    import llvmlite
+    import numba
+    from numba.core.registry import cpu_target
+
+    versions = (
+        sys.version,
+        numba.__version__,
+        llvmlite.__version__,
+        cpu_target.target_context.codegen().magic_tuple(),
+    )
+    return str(versions) + "".join(
+        (_HERE / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS
+    )
+
+
+@cache
+def cache_folder() -> Path:
+    """`PATHGRAPH_CACHE_DIR`, else the user's cache, else a private folder that lasts for this process."""
+    from platformdirs import user_cache_dir
+
+    chosen = os.environ.get("PATHGRAPH_CACHE_DIR")
+    for candidate in filter(None, (chosen, user_cache_dir("pathgraph"))):
+        folder = Path(candidate).absolute() / "kernels"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+        log.warning("cannot write to %s; keeping kernels elsewhere", folder)
+    private = tempfile.mkdtemp(prefix="pathgraph-")
+    atexit.register(shutil.rmtree, private, ignore_errors=True)
+    return Path(private)

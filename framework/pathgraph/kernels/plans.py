@@ -1,0 +1,119 @@
+"""Choosing a solver from the values that a scheme takes on sequences of a given length."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pathgraph.errors import PathgraphError
+from pathgraph.kernels.memory import require_memory
+from pathgraph.kernels.scale import scaled, whole_scale
+from pathgraph.kernels.solver import Problem, Solver
+from pathgraph.model import Mode, Scores, Trace
+from pathgraph.registry import registered
+from pathgraph.scheme import Alphabet, Scheme, lower
+
+_SHORTEST = 32
+"""Shorter pairs are planned as if this long, since any cost looks affine at two lengths."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A solver, and how its scores turn into the scheme's."""
+
+    name: str
+    solver: Solver
+    scale: int | None
+    """The factor that made every score a whole number, or None if they are floats."""
+    sign: int
+
+    def score(self, found: float) -> float | None:
+        """A solver's score as the user sees it: an `int` if all the scheme's are, and None for no path."""
+        if self.scale == 1 and abs(found) < 2**53:
+            return self.sign * int(found)
+        if found == -math.inf:
+            return None
+        if not found < math.inf:
+            raise PathgraphError("the total score overflows", hint="scale the scheme's scores down")
+        return self.sign * found / (self.scale or 1) + 0.0  # Adding 0 turns -0.0 into 0.0.
+
+    def scores(self, found: Scores) -> Scores:
+        """`score` for an array, with NaN for no path."""
+        self.score(found.max(initial=0))
+        return np.where(found == -math.inf, math.nan, self.sign * found / (self.scale or 1) + 0.0)
+
+    def trace(self, found: Trace | None) -> Trace | None:
+        """A solver's path, with its score as the user sees it."""
+        if found is None or (score := self.score(found.score)) is None:
+            return None
+        return Trace(score, found.cigar, found.query_span, found.target_span)
+
+
+class Plans(dict[int, Plan]):
+    """The plan for each length of a pair's longer sequence, found when it is first asked for.
+
+    A plan depends on that length alone, so batching changes no result. Lengths between two powers of two
+    share the plan of the upper one if both ends agree on the method; if not, the range is halved.
+    """
+
+    def __init__(
+        self, scheme: Scheme, alphabet: Alphabet, mode: Mode, memory: int, solver: str | None
+    ) -> None:
+        self._scheme, self._alphabet, self._mode, self._memory, self._solver = (
+            scheme,
+            alphabet,
+            mode,
+            memory,
+            solver,
+        )
+        self._exact: dict[int, Plan] = {}
+        self._distinct: dict[Hashable, Plan] = {}
+
+    def __missing__(self, longest: int) -> Plan:
+        high = 1 << (max(longest, _SHORTEST) - 1).bit_length()
+        low = high if high == _SHORTEST else high // 2 + 1
+        while not self._agree(low, high):
+            if low == high:  # The scheme fails at this length, which matters only if the pair reaches it.
+                high = max(longest, 1)
+                break
+            middle = (low + high) // 2
+            low, high = (low, middle) if longest <= middle else (middle + 1, high)
+        plan = self[longest] = self.exactly(high)
+        return plan
+
+    def _agree(self, low: int, high: int) -> bool:
+        try:
+            a, b = self.exactly(low), self.exactly(high)
+        except PathgraphError:
+            return False
+        return (a.name, a.scale, a.solver.method) == (b.name, b.scale, b.solver.method)
+
+    def exactly(self, longest: int) -> Plan:
+        """The plan from the gap costs up to `longest`, and no further."""
+        if longest not in self._exact:
+            model = lower(self._scheme, self._mode, longest, self._alphabet.letters)
+            scale = whole_scale(model)
+            problem = Problem(
+                model if scale is None else scaled(model, scale), self._mode, bool(scale), self._memory
+            )
+            name, kind = self._choose(problem)
+            plan = Plan(name, kind(problem), scale, -1 if self._scheme.is_distance else 1)
+            self._exact[longest] = self._distinct.setdefault((name, scale, plan.solver.identity), plan)
+        return self._exact[longest]
+
+    def threads_within_memory(self, m: int, n: int, trace: bool, threads: int) -> int:
+        """How many of `threads` can each hold the tables of an m by n pair. Not even one is an error."""
+        needed = self[max(m, n)].solver.table_bytes(m, n, trace)
+        require_memory(needed, self._memory, m, n, trace)
+        return min(threads, self._memory // max(needed, 1))
+
+    def _choose(self, problem: Problem) -> tuple[str, type[Solver]]:
+        if self._solver is None:
+            ranked = sorted(registered("solvers").working().items(), key=lambda entry: entry[1].rank)
+            return next((name, kind) for name, kind in ranked if kind.refusal(problem) is None)
+        kind: type[Solver] = registered("solvers").require(self._solver)
+        if reason := kind.refusal(problem):
+            cause = f"the solver {self._solver!r} cannot run the scheme {self._scheme.name}: {reason}"
+            raise PathgraphError(cause, hint="leave the choice to the planner")
+        return self._solver, kind

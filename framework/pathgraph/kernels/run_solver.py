@@ -1,0 +1,165 @@
+"""The solver for runs of any cost: it fits a candidate list to each, and drives the `columns` schedule."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph.kernels.cache import Kernel
+from pathgraph.kernels.cell import build_cell, cell_refusal
+from pathgraph.kernels.columns import columns_source
+from pathgraph.kernels.lanes import FLOAT64, Packed
+from pathgraph.kernels.memory import Layout, Workspace, layout_bytes
+from pathgraph.kernels.shapes import gap_shape
+from pathgraph.kernels.solver import Problem, Solver
+from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
+from pathgraph.kernels.traceback import Tracer, cigar_bytes
+from pathgraph.model import Codes, Move, Scores, Trace
+from pathgraph.model.record import DELETION, INSERTION, PAIR
+
+_CANDIDATE = np.dtype([("value", np.float64), ("origin", np.int32), ("limit", np.int32)])
+_FIRST_DEPTH = 8
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One direction's run: the function of `candidates` that fits it, and its scores by length."""
+
+    shape: str
+    scores: Scores
+
+    @classmethod
+    def of(cls, move: Move) -> "_Run":
+        assert move.run is not None
+        scores = move.run + (move.constant or 0)
+        shape = gap_shape(-scores)
+        if shape.kind == "arbitrary":
+            allowed = scores[: np.flatnonzero(np.isfinite(scores))[-1] + 1]
+            return cls("arbitrary", np.pad(allowed, (0, 8), constant_values=-math.inf))
+        return cls("convex" if shape.kind in ("convex", "forbidden") else "concave", scores)
+
+    def depth(self, length: int, candidates: int) -> int:
+        return length if self.shape == "arbitrary" else candidates
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return FLOAT64.dtype if self.shape == "arbitrary" else _CANDIDATE
+
+
+class RunSolver(Solver):
+    """Generated scalar kernels, for concave, convex and arbitrary gap costs."""
+
+    rank = 200
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        runs = {move.step: move for move in problem.model.moves[1:]}
+        bare = (replace(move, letters=None, constant=None) for move in runs.values())
+        cell, weights = build_cell(
+            replace(problem.model, moves=(problem.model.moves[0], *bare)), problem.mode
+        )
+        weights = replace(weights, query_spaces=runs[INSERTION].letters, target_spaces=runs[DELETION].letters)
+        self._packed = Packed(cell, weights, FLOAT64, problem.mode, problem.tolerance)
+        self._spaces = any(move.letters is not None for move in runs.values())
+        self._down, self._right = _Run.of(runs[INSERTION]), _Run.of(runs[DELETION])
+        self._tracer = Tracer(self._packed)
+        self._kernels: dict[bool, Kernel] = {}
+        self._workspaces: dict[tuple[bool, int], Workspace] = {}
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str | None:
+        steps = sorted((move.step, move.run is not None) for move in problem.model.moves)
+        if (
+            steps != [(DELETION, True), (INSERTION, True), (PAIR, False)]
+            or problem.model.moves[0].constant is not None
+        ):
+            return "the model must have one letter pair, and one run on each side"
+        return cell_refusal(problem.model, problem.mode)
+
+    @property
+    def method(self) -> str:
+        ways = {
+            "concave": "a stack of candidates",
+            "convex": "a queue of candidates",
+            "arbitrary": "every length",
+        }
+        down, right = ways[self._down.shape], ways[self._right.shape]
+        how = f"{down} for each gap" if down == right else f"{down} for insertions, {right} for deletions"
+        return f"{how}; {'O(mn(m + n))' if self._is_cubic else 'O(mn log(m + n))'}"
+
+    def table_bytes(self, m: int, n: int, trace: bool) -> int:
+        return layout_bytes(self._layout(trace, _FIRST_DEPTH, m, n))
+
+    def source(self, trace: bool) -> str:
+        return self._kernel(trace).source
+
+    def score(self, query: Codes, target: Codes) -> float:
+        return self._fill(query, target, trace=False)[0]
+
+    def trace(self, query: Codes, target: Codes) -> Trace | None:
+        m, n = len(query), len(target)
+        score, (*_, ends, bits, lengths, cigar) = self._fill(query, target, trace=True)
+        return self._tracer.trace(score, m, n, (1, 1, m + 1, n + 1, 8, 0, 0), bits, ends, cigar, lengths)
+
+    @property
+    def _is_cubic(self) -> bool:
+        return "arbitrary" in (self._down.shape, self._right.shape)
+
+    def _kernel(self, trace: bool) -> Kernel:
+        if trace not in self._kernels:
+            cell = self._packed.cell
+            runs = {INSERTION: self._down, DELETION: self._right}
+            shapes = {index: runs[carry.step].shape for index, carry in enumerate(cell.carries) if carry.run}
+            title = f"{' and '.join(sorted(set(shapes.values())))} gaps{' with traceback' * trace}"
+            self._kernels[trace] = Kernel(title, columns_source(cell, shapes, self._spaces, trace))
+        return self._kernels[trace]
+
+    def _fill(self, query: Codes, target: Codes, trace: bool) -> tuple[float, tuple[NDArray[Any], ...]]:
+        """Lists are nearly always short, so they start small, and the pair runs again when one overflows."""
+        m, n, packed, mode, kernel = len(query), len(target), self._packed, self.mode, self._kernel(trace)
+        free = mode.query_start, mode.query_end, mode.target_start, mode.target_end
+        weights = (
+            packed.pairs,
+            packed.query_spaces,
+            packed.target_spaces,
+            self._down.scores,
+            self._right.scores,
+        )
+        weights += free, packed.side, packed.top, packed.tolerance
+        together = WORK_PER_CALL // ((m + 1) * (16 + self._is_cubic * (m + n) // 16)) + 1
+        depth = _FIRST_DEPTH
+        while True:
+            if (trace, depth) not in self._workspaces:
+                self._workspaces[trace, depth] = Workspace(
+                    partial(self._layout, trace, depth), self.memory, trace
+                )
+            arrays = self._workspaces[trace, depth].arrays(m, n)
+            depths, score = (self._down.depth(m, 1 << m.bit_length()), self._right.depth(n, depth)), 0.0
+            for first in range(0, n + 1, together):
+                checkpoint()
+                last = min(first + together, n + 1)
+                if math.isnan(
+                    score := kernel.run(query, target, *weights, *arrays[:-1], *depths, score, first, last)
+                ):
+                    break
+            else:
+                return score, arrays
+            del arrays
+            depth *= 4
+
+    def _layout(self, trace: bool, depth: int, m: int, n: int) -> Layout:
+        """The kernel's arrays from `rows` to `lengths`, then room for the CIGAR."""
+        cells = (m + 1) * (n + 1) * trace
+        return (
+            (np.float64, 2 * m + 3),
+            (self._down.dtype, 2 * m + 1),
+            (self._right.dtype, (m + 1) * self._right.depth(n, depth)),
+            (np.int32, 2 * m + 4),
+            (np.float64, m + n + 2),
+            (np.uint8, cells),
+            (np.int32, 2 * cells),
+            (np.uint8, cigar_bytes(m, n) * trace),
+        )

@@ -1,0 +1,43 @@
+"""Turning decimal scores into whole numbers, which integer lanes add exactly."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pathgraph.model import Model, Scores
+
+_MOST_DECIMALS = 6
+_NOISE = 1e-13  # 0.1 * 3 is not 0.3, but is meant to be.
+
+
+def whole_scale(model: Model) -> int | None:
+    """The least factor that makes every score a whole number, or None if they have over six decimals."""
+    parts = (part for move in model.moves for part in (move.constant, move.letters, move.run))
+    tables = [np.ravel(part) for part in parts if part is not None]
+    tables = [table[np.abs(table) < 2**53] for table in tables]  # All larger floats are whole.
+    for factor in (10**decimals for decimals in range(_MOST_DECIMALS + 1)):
+        if all(_is_whole(table[:64] * factor) and _is_whole(table * factor) for table in tables):
+            remainders = (np.rint(table * factor % factor).astype(np.int64) for table in tables)
+            return factor // math.gcd(factor, *map(np.gcd.reduce, remainders)) if factor > 1 else 1
+    return None
+
+
+def _is_whole(values: Scores) -> bool:
+    sizes = np.abs(values)
+    noise = _NOISE * np.maximum(sizes, min(1.0, sizes.max(initial=0)))
+    return bool((np.abs(values - np.rint(values)) <= noise).all())
+
+
+def scaled(model: Model, factor: int) -> Model:
+    """The model with every score multiplied by `factor` and rounded."""
+
+    def times(part: Any) -> Any:
+        return None if part is None else np.rint(part * factor)
+
+    moves = (
+        replace(m, constant=times(m.constant), letters=times(m.letters), run=times(m.run))
+        for m in model.moves
+    )
+    return replace(model, moves=tuple(moves))

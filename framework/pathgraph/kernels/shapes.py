@@ -1,0 +1,75 @@
+"""Finding the shape of a gap cost from its values, whatever its spelling."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pathgraph.model import Scores
+
+MOST_PIECES = 4
+
+Kind = Literal[
+    "forbidden", "linear", "constant", "affine", "least of affine", "concave", "convex", "arbitrary"
+]
+
+
+class Piece(NamedTuple):
+    """The affine cost `first + further * (k - 1)`."""
+
+    first: float
+    further: float
+
+
+@dataclass(frozen=True)
+class GapShape:
+    """The narrowest family that a gap cost belongs to."""
+
+    kind: Kind
+    pieces: tuple[Piece, ...] | None = None
+    """The affine costs of which it is the least, for the shortest gaps first, if a few are enough."""
+
+
+def gap_shape(costs: Scores) -> GapShape:
+    """Classify `costs[1:]`, the cost of a gap of each length. O(L).
+
+    >>> gap_shape(np.array([0.0, 12, 13, 14]))
+    GapShape(kind='affine', pieces=(Piece(first=12.0, further=1.0),))
+    """
+    costs = costs[1:]
+    allowed = np.isfinite(costs)
+    if not allowed.any():
+        return GapShape("forbidden", ())
+    finite = costs[: allowed.sum()]
+    if not np.isfinite(finite).all():
+        return GapShape("arbitrary")
+    whole = (finite == np.rint(finite)).all() and np.abs(finite).max() < 2**53
+    noise = np.zeros(len(finite)) if whole else 4e-15 * np.maximum.accumulate(np.abs(finite))
+    bends = np.diff(finite, 2)
+    if allowed.all() and (bends <= noise[2:]).all():
+        return _concave_shape(costs, noise)
+    return GapShape("convex" if (bends >= -noise[2:]).all() else "arbitrary")
+
+
+def _concave_shape(costs: Scores, noise: Scores) -> GapShape:
+    """Cover the values with lines. A line through two neighbours of a concave series lies above all the rest."""
+    if len(costs) == 1:
+        return GapShape("linear", (Piece(float(costs[0]), float(costs[0])),))
+    steps = np.arange(len(costs))
+    pieces: list[Piece] = []
+    at = 0
+    while at < len(costs):
+        if len(pieces) == MOST_PIECES:
+            return GapShape("concave")
+        at = min(at, len(costs) - 2)
+        slope = float(costs[at + 1] - costs[at])
+        pieces.append(Piece(float(costs[at] - slope * at), slope))
+        line = costs[at] + slope * steps[2 : len(costs) - at]
+        off = (
+            np.abs(line - costs[at + 2 :]) > 250 * noise[at + 2 :]
+        )  # The slope's error grows along the line.
+        at = at + 2 + int(off.argmax()) if off.any() else len(costs)
+    if len(pieces) > 1:
+        return GapShape("least of affine", tuple(pieces))
+    first, further = pieces[0]
+    return GapShape("linear" if first == further else "affine" if further else "constant", tuple(pieces))
