@@ -1,0 +1,17 @@
+"""Pairwise alignment under any scheme.
+
+An `Aligner` finds the best `Alignment`. An alignment can be scored again under any other scheme, by
+code that shares nothing with the kernels.
+"""
+
+from typing import TYPE_CHECKING
+
+from pathgraph import lazy_exports
+
+if TYPE_CHECKING:
+    from pathgraph_align.aligner import Aligner
+    from pathgraph_align.alignment import Alignment
+else:
+    __getattr__ = lazy_exports(__name__, Aligner="aligner", Alignment="alignment")
+
+__all__ = ["Aligner", "Alignment"]

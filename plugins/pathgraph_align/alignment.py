@@ -1,0 +1,147 @@
+"""An alignment, and the ways to look at one."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph import PathgraphError
+from pathgraph.scheme import Alphabet
+from pathgraph_align.inputs import SchemeLike, as_letters, as_scheme
+
+_RUN = re.compile(r"(\d+)([MID])")
+_LINE_WIDTH = 60
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Columns that cover a span of the query and a span of the target. Spans are 0-based and half-open.
+
+    In `cigar`, M is a pair of letters, equal or not; I is a query letter over a null; D is a target
+    letter under one.
+    """
+
+    query: Sequence[Any] = field(repr=False)
+    target: Sequence[Any] = field(repr=False)
+    score: float
+    cigar: str
+    query_span: tuple[int, int]
+    target_span: tuple[int, int]
+    alphabet: Alphabet = field(repr=False, compare=False)
+    """Decides which letters are the same."""
+
+    @classmethod
+    def from_rows(cls, query_row: str, target_row: str, scheme: SchemeLike) -> Self:
+        """An alignment written out with `-` for nulls, scored under `scheme`.
+
+        >>> Alignment.from_rows("vintner-", "wri-ters", "edit").transcript
+        'RRRDRMMI'
+        """
+        if len(query_row) != len(target_row):
+            raise PathgraphError(f"the rows differ in length: {len(query_row)} and {len(target_row)}")
+        columns = zip(query_row, target_row, strict=True)
+        kinds = ["D" if a == "-" else "I" if b == "-" else "M" for a, b in columns if (a, b) != ("-", "-")]
+        cigar = "".join(f"{len(list(run))}{kind}" for kind, run in groupby(kinds))
+        query, target, scheme = query_row.replace("-", ""), target_row.replace("-", ""), as_scheme(scheme)
+        unscored = cls(query, target, math.nan, cigar, (0, len(query)), (0, len(target)), scheme.alphabet)
+        return replace(unscored, score=unscored.rescore(scheme))
+
+    @property
+    def rows(self) -> tuple[Any, Any]:
+        """The letters as they were given, with `-` for nulls; for tokens, tuples with None for nulls."""
+        return self._row(self.query, self.query_span[0], "D"), self._row(
+            self.target, self.target_span[0], "I"
+        )
+
+    @property
+    def pairs(self) -> NDArray[np.intp]:
+        """The query and target position of each letter pair, as an array of shape (count, 2)."""
+        runs = np.array([(i, j, k) for kind, i, j, k in self._runs() if kind == "M"], np.intp).reshape(-1, 3)
+        lengths = runs[:, 2]
+        within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
+        pairs: NDArray[np.intp] = np.repeat(runs[:, :2], lengths, axis=0) + within[:, None]
+        return pairs
+
+    @property
+    def transcript(self) -> str:
+        """The edits that turn the query into the target: Match, Replace, Insert, Delete.
+
+        Its I and D are therefore the CIGAR's D and I.
+        """
+        same, edits = self.alphabet.canonical, []
+        for kind, i, j, k in self._runs():
+            if kind == "M":
+                pairs = zip(map(str, self.query[i : i + k]), map(str, self.target[j : j + k]), strict=True)
+                edits += ["M" if a == b or same(a) == same(b) else "R" for a, b in pairs]
+            else:
+                edits.append(("D" if kind == "I" else "I") * k)
+        return "".join(edits)
+
+    @property
+    def identity(self) -> float:
+        """The share of columns, gaps included, that hold the same letter twice; 0 when there are none."""
+        transcript = self.transcript
+        return transcript.count("M") / len(transcript) if transcript else 0.0
+
+    def rescore(self, scheme: SchemeLike, params: Mapping[str, object] | None = None) -> float:
+        """The score, or distance, of these columns under any scheme. It is infinite if that forbids them."""
+        scheme = as_scheme(scheme, params)
+        query, target = (as_letters(s if isinstance(s, str) else tuple(s)) for s in (self.query, self.target))
+        alphabet = scheme.alphabet.covering(query, target)
+        a, b = alphabet.encode(query, "the query"), alphabet.encode(target, "the target")
+        pairs, spaces = self.pairs, scheme.space_costs(alphabet.letters)
+        terms = scheme.pair_scores(alphabet.letters, alphabet.letters)[
+            a[pairs[:, 0]], b[pairs[:, 1]]
+        ].tolist()
+        insertions = [a[i : i + k] for kind, i, _, k in self._runs() if kind == "I"]
+        deletions = [b[j : j + k] for kind, _, j, k in self._runs() if kind == "D"]
+        for gaps, costs in (
+            (insertions, scheme.gap_costs("insertion", max(map(len, insertions), default=0))),
+            (deletions, scheme.gap_costs("deletion", max(map(len, deletions), default=0))),
+        ):
+            terms += [-costs[len(gap)] - spaces[gap].sum() for gap in gaps]
+        total = (-1 if scheme.is_distance else 1) * math.fsum(terms)
+        return int(total) if total.is_integer() else total
+
+    def __str__(self) -> str:
+        """Blocks of two rows round a match line, with 1-based coordinates as in BLAST and EMBOSS."""
+        marks = [{"M": "|", "R": "."}.get(edit, " ") for edit in self.transcript]
+        rows = [["-" if letter is None else str(letter) for letter in row] for row in self.rows]
+        nulls = [[edit == null for edit in self.transcript] for null in "ID"]
+        glue = "" if isinstance(self.query, str) and isinstance(self.target, str) else " "
+        digits, blocks = len(str(max(self.query_span[1], self.target_span[1]))), []
+        done = [self.query_span[0], self.target_span[0]]
+        for at in range(0, len(marks), _LINE_WIDTH):
+            part = slice(at, at + _LINE_WIDTH)
+            widths = [max(len(a), len(b)) for a, b in zip(rows[0][part], rows[1][part], strict=True)]
+            lines = []
+            for side, role in enumerate(("query ", "target")):
+                count = nulls[side][part].count(False)
+                letters = glue.join(map(str.ljust, rows[side][part], widths))
+                lines.append(f"{role} {done[side] + bool(count):>{digits}} {letters} {done[side] + count}")
+                done[side] += count
+            middle = " " * (8 + digits) + glue.join(map(str.ljust, marks[part], widths))
+            blocks.append("\n".join([lines[0], middle.rstrip(), lines[1]]))
+        return "\n\n".join(blocks) or "(the empty alignment)"
+
+    def _runs(self) -> Iterator[tuple[str, int, int, int]]:
+        """Each run of the CIGAR: its kind, where it starts in the query and the target, and its length."""
+        i, j = self.query_span[0], self.target_span[0]
+        for digits, kind in _RUN.findall(self.cigar):
+            yield kind, i, j, (length := int(digits))
+            i, j = i + length * (kind != "D"), j + length * (kind != "I")
+
+    def _row(self, sequence: Sequence[Any], at: int, null: str) -> str | tuple[Any, ...]:
+        text, parts = isinstance(sequence, str), list[Any]()
+        for kind, _, _, length in self._runs():
+            if kind == null:
+                parts.append("-" * length if text else [None] * length)
+            else:
+                parts.append(sequence[at : at + length])
+                at += length
+        return "".join(parts) if text else tuple(token for part in parts for token in part)

@@ -1,0 +1,116 @@
+"""The task `explain`."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from pathgraph import PathgraphError, Table
+from pathgraph.kernels import GapShape, Plan, Planner, gap_shape
+from pathgraph.model import Scores
+from pathgraph.scheme import Matrix, Scheme
+from pathgraph_align.peers import equivalents
+
+_SHOWN_LENGTHS = (1, 2, 3, 10, 100)
+_SIDES: tuple[Literal["insertion", "deletion"], ...] = ("insertion", "deletion")
+
+
+class Explanation(Table):
+    """Facts about a scheme, by topic."""
+
+    piped = "table"
+
+    def as_table(self) -> Iterator[str]:
+        """A line for each topic, and source code as it is."""
+        for row in self.rows:
+            yield f"\n{row['value']}" if row["topic"] == "source" else f"{row['topic']:17}{row['value']}"
+
+
+def explain(
+    scheme: Scheme,
+    *,
+    mode: str | None = None,
+    free_ends: str = "",
+    length: int = 10_000,
+    source: bool = False,
+) -> Explanation:
+    """Show what a scheme means, how it will be solved, and its equals in other aligners.
+
+    Example: pathgraph explain blosum62 --set open=10 --mode local
+
+    Args:
+        mode: global, local, fit or overlap. Default: the scheme's.
+        free_ends: Any of query-start, query-end, target-start and target-end, between commas.
+        length: The length of the sequences, and so of the longest gap.
+        source: Also print the generated kernel that aligns one pair.
+    """
+    if not 1 <= length <= 10**8:
+        raise PathgraphError(f"the length must be from 1 to 100,000,000, not {length:,}")
+    chosen = scheme.mode(mode, free_ends)
+    plan = Planner(scheme, chosen).plan(length)
+    costs = {side: scheme.gap_costs(side, length) for side in _SIDES}
+    # Decimals are classified as the solver sees them: scaled to whole numbers.
+    shapes = [_shape(values, plan.scale) for values in costs.values()]
+    params = (
+        f"{name} = {v if isinstance(v, Matrix) else format(v, '.12g')}" for name, v in scheme.params.items()
+    )
+    facts = {
+        "scheme": scheme.name,
+        "description": scheme.description,
+        "alphabet": scheme.alphabet.name,
+        "params": ", ".join(params),
+        "mode": f"{chosen}; {'the cost is minimised' if scheme.is_distance else 'the score is maximised'}",
+    }
+    sides = ["gap"] if np.array_equal(*costs.values()) else _SIDES
+    for side, values, shape in zip(sides, costs.values(), shapes, strict=False):
+        facts[f"{side} costs"] = ", ".join(f"k={k}: {values[k]:.6g}" for k in _SHOWN_LENGTHS if k <= length)
+        facts[f"{side} shape"] = f"{_describe(shape)} (for k up to {length:,})"
+        facts[f"{side} runs"] = _reading(scheme, values)
+    spaces = scheme.space_costs(scheme.alphabet.letters)
+    facts["space"] = f"{spaces.min():.6g} to {spaces.max():.6g} more for each letter in a gap" * bool(
+        spaces.any()
+    )
+    facts |= {"numbers": _numbers(plan), "solver": f"{plan.name}: {plan.solver.method}"}
+    facts |= equivalents(scheme, chosen, *shapes)
+    if source:
+        facts["source"] = plan.solver.source(trace=True) or "# This solver generates no code."
+    return Explanation(
+        ("topic", "value"), [{"topic": topic, "value": value} for topic, value in facts.items() if value]
+    )
+
+
+def _shape(costs: Scores, scale: int | None) -> GapShape:
+    if scale is None:
+        return gap_shape(costs)
+    shape = gap_shape(np.rint(costs * scale))
+    pieces = shape.pieces and tuple(piece._make(cost / scale for cost in piece) for piece in shape.pieces)
+    return GapShape(shape.kind, pieces)
+
+
+def _describe(shape: GapShape) -> str:
+    formulas = []
+    for first, further in shape.pieces or ():
+        terms = [f"{first - further:.12g}"] * (first != further or not further) + [
+            f"{further:.12g}*k"
+        ] * bool(further)
+        formulas.append(" + ".join(terms).replace("+ -", "- "))
+    return f"{shape.kind}: {', '.join(formulas)}" if formulas else shape.kind
+
+
+def _reading(scheme: Scheme, costs: Scores) -> str:
+    if scheme.splits_gaps:
+        return "each is charged its cheapest division into gaps, as above"
+    for k in range(2, min(len(costs), 10_001)):
+        halves = costs[1 : k // 2 + 1] + costs[k - 1 : (k - 1) // 2 : -1]
+        if halves.min() + 1e-9 * abs(halves.min()) < costs[k]:
+            part = int(halves.argmin()) + 1
+            return f"each is one gap, though {part} + {k - part} letters cost less than {k}; 'gaps split' allows that"
+    return "each is one gap, and no division would cost less"
+
+
+def _numbers(plan: Plan) -> str:
+    if plan.scale is None:
+        return "floats, tied within 1e-9 relative"
+    return (
+        "whole numbers" if plan.scale == 1 else f"exact, as whole numbers after multiplying by {plan.scale}"
+    )

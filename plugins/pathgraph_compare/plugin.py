@@ -1,0 +1,22 @@
+"""What this package registers."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from pathgraph import hookimpl
+
+
+@hookimpl
+def register_tasks() -> dict[str, str]:
+    return {"accuracy": "pathgraph_compare.accuracy:accuracy"}
+
+
+@hookimpl
+def register_metrics() -> dict[str, str]:
+    return {name: f"pathgraph_compare.metrics:{name}" for name in ("recall", "precision")}
+
+
+@hookimpl
+def register_specs() -> dict[str, Path]:
+    folder = Path(str(files("pathgraph_specs") / "experiments"))
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}

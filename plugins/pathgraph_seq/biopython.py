@@ -1,0 +1,75 @@
+"""The formats that Biopython reads for us."""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from pathgraph import PathgraphError, Place
+from pathgraph_seq.records import Record, SequenceFormat
+
+log = logging.getLogger(__name__)
+
+
+def other_formats() -> dict[str, bool]:
+    """The name of each format of Bio.SeqIO, and whether it is an alignment."""
+    from Bio import AlignIO, SeqIO
+
+    return dict.fromkeys(SeqIO._FormatToIterator, False) | dict.fromkeys(AlignIO._FormatToIterator, True)
+
+
+def read_file(path: Path, name: str) -> list[Record]:
+    """Let Biopython open the file, as it must for binary formats."""
+    return list(_records(path, name, str(path)))
+
+
+def _read(names: tuple[str, ...], text: str, file: str) -> list[Record]:
+    """Read `text` as the first of several dialects that fits. If none does, report the first one's error."""
+    errors = []
+    for name in names:
+        try:
+            return list(_records(io.StringIO(text.lstrip("\n")), name, file))
+        except PathgraphError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _records(source: IO[str] | Path, name: str, file: str) -> Iterator[Record]:
+    from Bio import SeqIO
+
+    records: list[Any] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            records.extend(SeqIO.parse(source, name))
+        except Exception as error:  # Its parsers fail with many types, assertions among them.
+            reason = " ".join(str(error).split()) or type(error).__name__
+            raise PathgraphError(
+                f"cannot read record {len(records) + 1} as {name}: {reason}", Place(file)
+            ) from error
+    for message in dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught):
+        log.warning("%s: %s", file, message)
+    for record in records:
+        if not record.seq.defined:
+            raise PathgraphError(
+                f"the record {record.id!r} describes a sequence but has no letters", Place(file)
+            )
+        yield Record(record.id, str(record.seq), Place(file))
+
+
+def _format(opening: str, *names: str, aligned: bool = False) -> SequenceFormat:
+    return SequenceFormat(opening, partial(_read, names), aligned)
+
+
+GENBANK = _format(r"LOCUS |.*Genetic Sequence Data Bank", "genbank")
+SWISS = _format(r"ID   .* AA\.", "swiss")
+EMBL = _format(r"ID   (?!.* AA\.)", "embl")
+PIR = _format(r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);", "pir")
+CLUSTAL = _format(r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign", "clustal", aligned=True)
+STOCKHOLM = _format(r"# ?STOCKHOLM", "stockholm", aligned=True)
+PHYLIP = _format(r"\d+[ \t]+\d+[ \t]*\n", "phylip", "phylip-sequential", "phylip-relaxed", aligned=True)
+MSF = _format(r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|.* MSF: ", "msf", aligned=True)
+NEXUS = _format(r"(?i:#NEXUS)", "nexus", aligned=True)

@@ -1,0 +1,44 @@
+"""What this package registers."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pathgraph import hookimpl
+
+if TYPE_CHECKING:
+    from pathgraph.scheme import Matrix
+
+_MATRICES = (
+    *("BLOSUM45", "BLOSUM50", "BLOSUM62", "BLOSUM80", "BLOSUM90", "PAM30", "PAM70", "PAM250"),
+    *("BENNER6", "BENNER22", "BENNER74", "DAYHOFF", "FENG", "GENETIC", "GONNET1992", "JOHNSON", "JONES"),
+    *("LEVIN", "MCLACHLAN", "MDM78", "RAO", "RISLER", "STR", "BLASTP"),
+    *("NUC.4.4", "BLASTN", "MEGABLAST", "HOXD70", "TRANS"),
+)
+
+
+def _published(name: str) -> "Matrix":
+    from pathgraph_seq.scores import published_matrix
+
+    return published_matrix(name)
+
+
+@hookimpl
+def register_alphabets() -> dict[str, str]:
+    return {name: f"pathgraph_seq.alphabets:{name.upper()}" for name in ("dna", "rna", "protein")}
+
+
+@hookimpl
+def register_matrices() -> dict[str, object]:
+    return {name: partial(_published, name) for name in _MATRICES}
+
+
+@hookimpl
+def register_functions() -> dict[str, str]:
+    return {name: f"pathgraph_seq.scores:{name}" for name in ("codon_distance", "hydropathy")}
+
+
+@hookimpl
+def register_formats() -> dict[str, str]:
+    own = {name: f"pathgraph_seq.fastx:{name.upper()}" for name in ("fasta", "fastq")}
+    borrowed = ("genbank", "embl", "swiss", "pir", "clustal", "stockholm", "phylip", "msf", "nexus")
+    return own | {name: f"pathgraph_seq.biopython:{name.upper()}" for name in borrowed}

@@ -1,0 +1,29 @@
+"""What a sequence file holds, and what a reader of one provides."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from pathgraph import Place
+
+
+@dataclass(frozen=True)
+class Record:
+    """A named sequence, with its letters as the file has them."""
+
+    name: str
+    letters: str
+    place: Place | None = None
+    quality: str | None = None
+    """FASTQ's characters, one for each letter."""
+
+
+@dataclass(frozen=True)
+class SequenceFormat:
+    """A kind of file, for the hook `register_formats`."""
+
+    opening: str
+    """A regular expression that matches the start of such a file, after any blank lines."""
+    read: Callable[[str, str], Iterable[Record]]
+    """From the file's text and name to its records."""
+    aligned: bool = False
+    """Whether its records are the rows of an alignment, with gaps."""

@@ -1,0 +1,60 @@
+"""Published scores for schemes to use. The figures come from Biopython's tables."""
+
+from functools import cache
+from itertools import product
+from statistics import fmean
+
+from pathgraph.scheme import Matrix
+from pathgraph_seq.alphabets import PROTEIN
+
+_RELATIVES = {"U": "C", "O": "K"}  # Selenocysteine and pyrrolysine, by the amino acids that they resemble.
+_STOP_CODONS = {"U": ["TGA"], "O": ["TAG"]}
+
+
+@cache
+def published_matrix(name: str) -> Matrix:
+    """One of Biopython's substitution matrices."""
+    from Bio.Align import substitution_matrices
+
+    table = substitution_matrices.load(name)
+    letters = tuple(table.alphabet)
+    return Matrix(name, letters, letters, tuple(tuple(float(table[a, b]) for b in letters) for a in letters))
+
+
+def hydropathy(a: str) -> float:
+    """An amino acid's index on the scale of Kyte and Doolittle (1982), from -4.5 to 4.5.
+
+    An ambiguous letter has the mean of its amino acids, to one decimal, and `*` has that of X.
+
+    >>> hydropathy("I"), hydropathy("B")
+    (4.5, -3.5)
+    """
+    from Bio.SeqUtils.ProtParamData import kd
+
+    return round(fmean(kd[_RELATIVES.get(letter, letter)] for letter in _meanings("X" if a == "*" else a)), 1)
+
+
+@cache
+def codon_distance(a: str, b: str) -> float:
+    """The fewest base changes that turn a codon of one amino acid into one of another, in the standard code.
+
+    >>> codon_distance("M", "Y")
+    3
+    """
+    return min(sum(map(str.__ne__, x, y)) for x, y in product(_codons(a), _codons(b)))
+
+
+def _meanings(letter: str) -> str:
+    if letter not in PROTEIN.letters:
+        raise ValueError(f"{letter!r} is not an amino acid")
+    return PROTEIN.extra.get(letter, letter)
+
+
+@cache
+def _codons(letter: str) -> list[str]:
+    from Bio.Data.CodonTable import standard_dna_table as code
+
+    codons = {"*": list(code.stop_codons), **_STOP_CODONS}
+    for codon, amino_acid in code.forward_table.items():
+        codons.setdefault(amino_acid, []).append(codon)
+    return [codon for meaning in _meanings(letter) for codon in codons[meaning]]
