@@ -1,0 +1,105 @@
+"""Each schedule in each lane type, called directly so that the planner cannot route round it."""
+
+import math
+import os
+import platform
+import subprocess
+import sys
+
+import pytest
+from oracles import ENDS, biopython, mutate, parsed, random_letters, random_rules, seeded
+
+from pathgraph.kernels.cell import build_cell
+from pathgraph.kernels.lanes import FLOAT64, INT8, INT16, INT32, Packed, instruction_set
+from pathgraph.kernels.scan import Scan
+from pathgraph.kernels.states import runs_as_states
+from pathgraph.kernels.stripes import Stripes
+from pathgraph.scheme import lower
+
+LANES = {"int16": INT16, "int32": INT32, "float64": FLOAT64}
+MODES = {"local": ["local"], "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")]}
+MEMORY = 1 << 30
+
+
+class Setup:
+    """Affine rules packed for one lane type, beside two independent solvers."""
+
+    def __init__(self, rng, lane, mode, letters="ABC"):
+        self.rules = random_rules(rng, "affine", letters=letters)
+        self.peer, self.scalar = biopython(self.rules, mode), self.rules.aligner(mode, solver="runs")
+        scheme = parsed(self.rules.text)
+        model = runs_as_states(lower(scheme, self.scalar.mode, 32))
+        self.packed = Packed(*build_cell(model, self.scalar.mode), lane, self.scalar.mode, 0.0)
+        self.encode = scheme.alphabet.encode
+
+    def check(self, query, target, score, trace):
+        expected = self.scalar.align(query, target)
+        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (query, target)
+        assert score == (self.peer.score(query, target) if query and target else expected.score)
+
+
+@pytest.mark.parametrize("modes", MODES)
+@pytest.mark.parametrize("lane", LANES)
+def test_stripes_at_lengths_around_the_lane_count(lane, modes):
+    rng, count = seeded(lane, modes), LANES[lane].count
+    lengths = [0, 1, 2, *(multiple * count + offset for multiple in (1, 2, 9) for offset in (-2, -1, 0, 1))]
+    sizes = [(m, n) for m in lengths for n in (0, 1, count - 1, count, count + 1, m)]
+    # Several bands, which are 96 vectors high; and enough cells for the register lookup.
+    sizes += [(96 * count - 1, 20), (96 * count, 20), (200 * count + 3, 40), (200 * count, 200), (600, 600)]
+    for mode in MODES[modes]:
+        setup = Setup(rng, LANES[lane], mode)
+        scorer, tracer = (Stripes(setup.packed, trace, MEMORY) for trace in (False, True))
+        for m, n in sizes:
+            query = random_letters(rng, "ABC", m)
+            target = (mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n))[:n]
+            codes, gain = (setup.encode(query), setup.encode(target)), 5 * min(m, n)
+            score, height, arrays = tracer.fill(*codes, gain)
+            setup.check(query, target, scorer.fill(*codes, gain)[0], tracer.walk(score, m, n, height, arrays))
+
+
+@pytest.mark.parametrize("modes", MODES)
+@pytest.mark.parametrize("lane", LANES)
+def test_scan_with_target_counts_around_the_lane_count(lane, modes):
+    rng, count = seeded(lane, modes), LANES[lane].count
+    for mode in MODES[modes]:
+        setup = Setup(rng, LANES[lane], mode)
+        scorer, tracer = (Scan(setup.packed, trace, MEMORY) for trace in (False, True))
+        for m, size in ((0, 3), (1, count - 1), (17, count), (40, count + 1), (33, 2 * count + 1)):
+            query = random_letters(rng, "ABC", m)
+            targets = [mutate(rng, query, "ABC", 0.3) + "AB" * rng.randrange(4) for _ in range(size - 1)]
+            targets = sorted(["", *targets], key=len, reverse=True)
+            codes = list(map(setup.encode, targets))
+            scores = scorer.scores(setup.encode(query), scorer.group(codes), 5 * m)
+            traces = dict(tracer.traces(setup.encode(query), tracer.group(codes), 5 * m))
+            for index, target in enumerate(targets):
+                setup.check(query, target, scores[index], traces[index])
+
+
+@pytest.mark.parametrize("letters", ["ABC", "ABCDEFGHIJ"])
+def test_byte_lanes_are_exact_or_say_that_they_overflowed(letters):
+    rng = seeded("bytes", letters)
+    setup = Setup(rng, INT8, "local", letters)
+    query = random_letters(rng, letters, 200)
+    targets = sorted((mutate(rng, query[:length], letters, 0.05) + "A" for length in range(200)), key=len)
+    scan = Scan(setup.packed, False, MEMORY)
+    scores = scan.scores(setup.encode(query), scan.group(list(map(setup.encode, targets))), 1000)
+    expected = [setup.peer.score(query, target) for target in targets]
+    assert min(expected) < 127 and max(expected) > 255
+    assert [None if math.isnan(s) else s for s in scores] == [s if s < 255 else None for s in expected]
+
+
+def test_the_instruction_set_is_the_one_asked_for():
+    assert instruction_set().name == os.environ.get("EXPECTED_INSTRUCTION_SET", instruction_set().name)
+    assert INT16.count == {"AVX-512": 32, "AVX2": 16, "portable": 8}[instruction_set().name]
+
+
+@pytest.mark.parametrize(
+    ("name", "cpu", "features"), [("AVX2", "haswell", "+avx2,+bmi2"), ("portable", "generic", "")]
+)
+def test_narrower_instruction_sets_pass_this_file(name, cpu, features):
+    if name == "AVX2" and (platform.machine() != "x86_64" or not instruction_set().has_lookup):
+        pytest.skip("this CPU has no AVX2")
+    settings = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features, "EXPECTED_INSTRUCTION_SET": name}
+    command = [sys.executable, "-m", "pytest", __file__, "-q", "-p", "no:cacheprovider", "-k", "not narrower"]
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
