@@ -1,6 +1,7 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -48,6 +49,16 @@ class PathgraphError(Exception):
     def __str__(self) -> str:
         lines = [f"{self.place}: {self.cause}", *self.place.excerpt()] if self.place else [self.cause]
         return "\n  ".join([*lines, self.hint] if self.hint else lines)
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Give `place` to any error of the block that has none."""
+    try:
+        yield
+    except PathgraphError as error:
+        error.place = error.place or place
+        raise
 
 
 def suggest(word: str, known: Iterable[str], otherwise: str | None = None) -> str:

@@ -20,7 +20,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NewType, Self, get_args, get_type_hints
 
-from pathgraph.errors import PathgraphError, Place
+from pathgraph.errors import PathgraphError, Place, located
 from pathgraph.files import missing_file
 from pathgraph.registry import registered
 from pathgraph.table import Table
@@ -86,26 +86,31 @@ class Task:
                 parameters["set"] = Parameter("set", dict[str, str], {}, False, helps["set"])
         return cls(name, function, description.strip(), parameters, result)
 
-    def bind(self, given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-        """The function's arguments, from values as a user gives them. Paths are relative to `folder`."""
-        values = {name: given.get(name, parameter.default) for name, parameter in self.parameters.items()}
-        params = values.pop("set") if "scheme" in values else {}
-        return {
-            name: _resolve(self.parameters[name], value, params, folder) for name, value in values.items()
-        }
+    def bind(
+        self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None
+    ) -> dict[str, Any]:
+        """The function's arguments, from values as a user gave them at `places`. Paths are relative to `folder`."""
+        arguments: dict[str, Any] = {}
+        for name, parameter in self.parameters.items():
+            value = given.get(name, parameter.default)
+            with located((places or {}).get(name)):
+                if name != "set" or "scheme" not in arguments:
+                    arguments[name] = _resolve(parameter, value, folder)
+                elif value and arguments["scheme"] is None:
+                    hint = "add --scheme, or 'scheme:' in a spec"
+                    raise PathgraphError("params are set, but no scheme is named", hint=hint)
+                elif value:
+                    arguments["scheme"] = arguments["scheme"].with_params(value, folder)
+        return arguments
 
 
-def _resolve(parameter: Parameter, value: Any, params: Mapping[str, str], folder: Path) -> Any:
+def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
+    if value is None:
+        return None
     if parameter.name == "scheme":
         from pathgraph.scheme import Scheme
 
-        if value is None and params:
-            raise PathgraphError(
-                "params are set, but no scheme is named", hint="add --scheme, or 'scheme:' in a spec"
-            )
-        return None if value is None else Scheme.load(value, folder).with_params(params, folder)
-    if value is None:
-        return None
+        return Scheme.load(value, folder)
     if parameter.kind is PathOrText:
         return str(folder / value) if value and os.path.exists(folder / value) else value  # noqa: PTH110
     if parameter.kind == list[Path]:

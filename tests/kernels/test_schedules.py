@@ -17,7 +17,10 @@ from pathgraph.kernels.stripes import Stripes
 from pathgraph.scheme import lower
 
 LANES = {"int16": INT16, "int32": INT32, "float64": FLOAT64}
-MODES = {"local": ["local"], "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")]}
+MODES = {
+    "local": ["local"],
+    "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")],
+}
 MEMORY = 1 << 30
 
 
@@ -34,7 +37,10 @@ class Setup:
 
     def check(self, query, target, score, trace):
         expected = self.scalar.align(query, target)
-        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (query, target)
+        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (
+            query,
+            target,
+        )
         assert score == (self.peer.score(query, target) if query and target else expected.score)
 
 
@@ -51,7 +57,9 @@ def test_stripes_at_lengths_around_the_lane_count(lane, modes):
         scorer, tracer = (Stripes(setup.packed, trace, MEMORY) for trace in (False, True))
         for m, n in sizes:
             query = random_letters(rng, "ABC", m)
-            target = (mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n))[:n]
+            target = (
+                mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n)
+            )[:n]
             codes, gain = (setup.encode(query), setup.encode(target)), 5 * min(m, n)
             score, height, arrays = tracer.fill(*codes, gain)
             setup.check(query, target, scorer.fill(*codes, gain)[0], tracer.walk(score, m, n, height, arrays))

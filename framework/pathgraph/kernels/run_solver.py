@@ -63,7 +63,9 @@ class RunSolver(Solver):
         )
         weights = replace(weights, query_spaces=runs[INSERTION].letters, target_spaces=runs[DELETION].letters)
         self._packed = Packed(cell, weights, FLOAT64, problem.mode, problem.tolerance)
-        if problem.mode.local:  # A null letter must not pass for the pair that a rewarded gap needs before it.
+        if (
+            problem.mode.local
+        ):  # A null letter must not pass for the pair that a rewarded gap needs before it.
             self._packed.pairs[0] = self._packed.pairs[:, 0] = -math.inf
         self._spaces = any(move.letters is not None for move in runs.values())
         self._down, self._right = _Run.of(runs[INSERTION]), _Run.of(runs[DELETION])

@@ -1,6 +1,6 @@
 """One pair across the lanes, in skewed stripes.
 
-A band of query rows is cut into one stripe per lane, and lane k runs k columns behind lane 0. What a
+A band of query rows is cut into one stripe per lane, and lane k runs k steps behind lane 0. What a
 stripe needs from the one above was finished a step earlier, so there is no correction loop, and the
 schedule suits any cell. Bands keep the working set in the first-level cache.
 
@@ -8,7 +8,7 @@ Lanes that have not started, or have finished, read null letters. Those cells re
 already holds, so no lane needs a mask.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +16,21 @@ from numpy.typing import NDArray
 from pathgraph.kernels.cache import Kernel
 from pathgraph.kernels.cell import Cell
 from pathgraph.kernels.emit import emit_cell, fill, snippet
-from pathgraph.kernels.lanes import LOOKUP_ENTRIES, Lane, Packed
+from pathgraph.kernels.lanes import LOOKUP_ENTRIES, Lane, Packed, instruction_set
 from pathgraph.kernels.memory import Layout, Workspace, layout_bytes
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.kernels.traceback import Tracer, cigar_bytes
 from pathgraph.model import Codes, Trace
 
-_TALLEST = 96
+_TALLEST = 128
+_MOST_COLUMNS = 4
 _LOOKUP_FROM_CELLS = 1 << 18  # Below this, finding out which letters occur costs more than it saves.
 
 _KERNEL = '''
-"""One pair in skewed stripes: lane k holds `height` rows, and runs k columns behind lane 0."""
+"""One pair in skewed stripes: lane k holds `height` rows, and runs k steps behind lane 0."""
 
 $header
-KEPT, EDGE, PLANES = $kept, $edge, $planes
+COLUMNS, KEPT, EDGE, PLANES = $columns, $kept, $edge, $planes
 
 
 def kernel(
@@ -37,19 +38,21 @@ def kernel(
     tolerance, rows, profile, stripes, scores, row_spaces, letters, spaces, edge, ends, bits,
     height, first_band, last_band,
 ):
-    m, n = len(query), len(target)
-    steps, width = n + LANES, pairs.shape[1]
+    m, n, width = len(query), len(target), pairs.shape[1]
+    steps = n // COLUMNS + LANES
+    span = steps + LANES
     $constants
     $table
     if first_band == 0:
         # The target runs backwards in `letters`, so one load gives each lane its letter.
         # `edge` hands the carries from one band's last row to the next band's first.
-        for at in range(steps + LANES):
-            j = steps - 1 - at
-            letters[at] = target[j - 1] + 1 if 1 <= j <= n else 0
-            $target_spaces
-            edge[at * EDGE] = ZERO if at == LANES else top
-            $clear_edge
+        for column in range(COLUMNS):
+            for at in range(span):
+                j, slot = (steps - 1 - at) * COLUMNS + column, column * span + at
+                letters[slot] = target[j - 1] + 1 if 1 <= j <= n else 0
+                $target_spaces
+                edge[slot * EDGE] = ZERO if slot == LANES else top
+                $clear_edge
     score = FLOOR
     for band in range(first_band, last_band):
         origin = band * height * LANES
@@ -62,24 +65,30 @@ def kernel(
         bottom = earlier = splat(like, side)
         for row in range(height):
             $clear_row
-        $clear_falling
-        $clear_best
+        $open_band
         for step in range(steps):
-            here = steps - 1 - step
-            $prepare_step
-            diagonal = shift(earlier, edge[(step + LANES) * EDGE])
-            $take_edge
+            $open_step
             earlier = bottom
             for row in range(height):
                 at = row * KEPT * LANES
-                $cell
+                $cells
             bottom = load(rows, (height - 1) * KEPT * LANES, LANES)
             edge[(step + 2) * EDGE] = last(bottom)
-            $give_edge
-            $note_ends
+            $close_step
         $close_band
     return score
 '''
+
+_PROFILE_ROW = """
+for other in range(width):
+    profile[other * (height * LANES + $block) + i - origin] = pairs[letter, other]
+"""
+
+_GATHER = """
+for row in range(0, height, $block):
+    place, source = (row * LANES, LANES), (row, height * LANES + $block, height)
+    gather(like, scores, place, profile, source, letters, steps - 1 - step)
+"""
 
 _NOTE_BORDERS = """
 if final_lane < LANES and 0 <= step - final_lane <= n:
@@ -99,66 +108,80 @@ for i in range(m if any_query_end else 0):
 
 
 def stripes_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
-    """The kernel. With `lookup`, all pair scores fit one register; without, they come from a query profile."""
-    falling = list(enumerate(cell.falling, 1))
-    if lookup:
-        prepare_row = ["stripes[row * LANES + lane] = letter * width"]
-        prepare_step = ["column = load(letters, here, LANES)"]
-        weights = ["pair = lookup(like, table, add(load(stripes, row * LANES, LANES), column))"]
-    else:
-        prepare_row = snippet(
-            """
-            for other in range(width):
-                profile[other * (height * LANES + $block) + i - origin] = pairs[letter, other]
-            """,
-            block=lane.block,
-        )
-        prepare_step = snippet(
-            """
-            for row in range(0, height, $block):
-                gather(like, scores, (row * LANES, LANES), profile, (row, height * LANES + $block, height), letters, here)
-            """,
-            block=lane.block,
-        )
-        weights = ["pair = load(scores, row * LANES, LANES)"]
+    """The kernel. With `lookup`, all pair scores fit one register; without, they come from a query profile.
+
+    Where nothing but the best value leaves a step, several columns share each load and store of a row.
+    """
+    in_registers = _MOST_COLUMNS if instruction_set().name == "AVX-512" else 2
+    columns = in_registers if lookup and cell.local and not trace and len(cell.falling) <= 1 else 1
+    parts = _Parts(
+        prepare_row=snippet(
+            "stripes[row * LANES + lane] = letter * width" if lookup else _PROFILE_ROW, block=lane.block
+        ),
+        open_band=snippet("best = zero", cell.local),
+        open_step=snippet(_GATHER, not lookup, block=lane.block),
+        cells=snippet("cell = ((band * steps + step) * height + row) * PLANES", trace),
+        close_step=[],
+    )
     if cell.uses("query_space"):
-        prepare_row.append("row_spaces[row * LANES + lane] = query_spaces[letter]")
-        weights.append("query_space = load(row_spaces, row * LANES, LANES)")
-    if cell.uses("target_space"):
-        prepare_step.append("target_space = load(spaces, here, LANES)")
+        parts.prepare_row.append("row_spaces[row * LANES + lane] = query_spaces[letter]")
+        parts.cells.append("query_space = load(row_spaces, row * LANES, LANES)")
+    for column in range(columns):
+        tag = f"_{column}" if columns > 1 else ""
+        _add_column(parts, cell, column, tag, lookup)
+        parts.cells.extend(emit_cell(cell, lane.arithmetic, trace, tag))
     if cell.local:
-        note_ends = snippet("store(ends, (band * steps + step) * LANES, best)", trace)
+        parts.close_step.extend(snippet("store(ends, (band * steps + step) * LANES, best)", trace))
         close_band = ["score = max(score, largest(best))"]
     else:
-        note_ends = snippet(_NOTE_BORDERS)
+        parts.close_step.extend(snippet(_NOTE_BORDERS))
         close_band = snippet("if final_lane < LANES:\n    $best", best=snippet(BEST_BORDER))
     return fill(
         _KERNEL,
         header=lane.header(cell),
+        columns=columns,
         kept=len(cell.kept),
-        edge=1 + len(falling),
+        edge=1 + len(cell.falling),
         planes=cell.planes,
         constants=lane.constants(cell),
         table=snippet("table = load(pairs, 0, $entries)", lookup, entries=LOOKUP_ENTRIES),
-        target_spaces=snippet("spaces[at] = target_spaces[letters[at]]", cell.uses("target_space")),
-        clear_edge=[f"edge[at * EDGE + {slot}] = FLOOR" for slot, _ in falling],
-        prepare_row=prepare_row,
+        target_spaces=snippet("spaces[slot] = target_spaces[letters[slot]]", cell.uses("target_space")),
+        clear_edge=[f"edge[slot * EDGE + {slot + 1}] = FLOOR" for slot in range(len(cell.falling))],
         clear_row=clear_row(cell, "bottom"),
-        clear_falling=[f"above{carry} = floor" for _, carry in falling],
-        clear_best=snippet("best = zero", cell.local),
-        prepare_step=prepare_step,
-        take_edge=[
-            f"above{c} = shift(above{c}, edge[(step + LANES) * EDGE + {slot}])" for slot, c in falling
-        ],
-        cell=[
-            *weights,
-            *snippet("cell = ((band * steps + step) * height + row) * PLANES", trace),
-            *through_row(cell, emit_cell(cell, lane.arithmetic, trace)),
-        ],
-        give_edge=[f"edge[(step + 1) * EDGE + {slot}] = last(above{carry})" for slot, carry in falling],
-        note_ends=note_ends,
         close_band=close_band,
+        **parts._replace(cells=through_row(cell, parts.cells))._asdict(),
     )
+
+
+class _Parts(NamedTuple):
+    """The places in the kernel to which each column adds lines."""
+
+    prepare_row: list[str]
+    open_band: list[str]
+    open_step: list[str]
+    cells: list[str]
+    close_step: list[str]
+
+
+def _add_column(parts: _Parts, cell: Cell, column: int, tag: str, lookup: bool) -> None:
+    """One column's weights, and its carries from lane to lane and from band to band."""
+    offset = f"{column} * span + " if column else ""
+    here = f"{offset}steps - 1 - step"
+    if lookup:
+        parts.open_step.append(f"codes{tag} = load(letters, {here}, LANES)")
+        parts.cells.append(f"pair = lookup(like, table, add(load(stripes, row * LANES, LANES), codes{tag}))")
+    else:
+        parts.cells.append("pair = load(scores, row * LANES, LANES)")
+    parts.cells.extend(snippet(f"target_space = load(spaces, {here}, LANES)", cell.uses("target_space")))
+    passed = {slot: f"above{carry}{tag}" for slot, carry in enumerate(cell.falling, 1)}
+    if column:  # After the last row, it holds the bottom of the column before.
+        passed[0] = f"diagonal{tag}"
+    else:
+        parts.open_step.append(f"diagonal{tag} = shift(earlier, edge[(step + LANES) * EDGE])")
+    for slot, name in passed.items():
+        parts.open_band.append(f"{name} = {'floor' if slot else 'bottom'}")
+        parts.open_step.append(f"{name} = shift({name}, edge[({offset}step + LANES) * EDGE + {slot}])")
+        parts.close_step.append(f"edge[({offset}step + 1) * EDGE + {slot}] = last({name})")
 
 
 def clear_row(cell: Cell, side: str) -> list[str]:
@@ -248,7 +271,7 @@ class Stripes:
     def _layout(self, m: int, n: int) -> Layout:
         """The kernel's arrays from `rows` to `bits`, then room for the CIGAR."""
         cell, lane, lanes = self._packed.cell, self._packed.lane, self._lanes
-        vectors, steps = m // lanes + 1, n + lanes
+        vectors, steps, slots = m // lanes + 1, n + lanes, n + 2 * lanes * _MOST_COLUMNS
         band, bands = min(vectors, _TALLEST) * lanes, (vectors - 1) // _TALLEST + 1
         ends = bands * steps * lanes * self._trace if cell.local else steps + (vectors + bands) * lanes
         return (
@@ -257,9 +280,9 @@ class Stripes:
             (np.uint8, band),
             (lane.dtype, band + lane.block * lanes),
             (lane.dtype, band),
-            (self._code, steps + lanes),
-            (lane.dtype, (steps + lanes) * cell.uses("target_space")),
-            (lane.dtype, (steps + lanes) * (1 + len(cell.falling))),
+            (self._code, slots),
+            (lane.dtype, slots * cell.uses("target_space")),
+            (lane.dtype, slots * (1 + len(cell.falling))),
             (lane.dtype, ends),
             (np.uint8, (vectors + bands - 1) * steps * cell.planes * lanes // 8 * self._trace),
             (np.uint8, cigar_bytes(m, n) * self._trace),
