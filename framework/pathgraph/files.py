@@ -45,6 +45,11 @@ def read_text(path: str | Path) -> str:
     return _decode(data, place).replace("\r\n", "\n").replace("\r", "\n")
 
 
+def exists(path: str | Path) -> bool:
+    """Whether there is such a file. Unlike `Path.exists`, it takes text that is far too long to be a path."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
 def missing_file(path: Path) -> PathgraphError:
     """The error for a file that is not there, naming a neighbour that is spelt like it."""
     hint = suggest(path.name, (neighbour.name for neighbour in path.parent.glob("*")), otherwise="")

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any
 
 import pluggy
 
 from pathgraph import hooks
 from pathgraph.errors import PathgraphError, Place, suggest
+from pathgraph.files import exists
 from pathgraph.lazy import resolve
 
 log = logging.getLogger(__name__)
@@ -57,6 +59,13 @@ class Catalogue(Mapping[str, Any]):
         if name not in self:
             raise PathgraphError(f"unknown {self._noun} {name!r}", place, suggest(name, self))
         return self[name]
+
+    def path_of(self, name: str, folder: Path = Path()) -> Path:
+        """The file that is registered as `name`, or else the one of that name in `folder`."""
+        is_bare_word = not Path(name).suffix and Path(name).name == name != "-"
+        if name in self or (is_bare_word and not exists(folder / name)):
+            return Path(self.require(name))
+        return folder / name
 
     def working(self) -> dict[str, Any]:
         """Every thing that can be imported. One that cannot is dropped with a warning."""

@@ -12,7 +12,6 @@ section of the docstring gives their help. Four types are filled in by the frame
 import ast
 import glob
 import inspect
-import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ from pathlib import Path
 from typing import Any, NewType, Self, get_args, get_type_hints
 
 from pathgraph.errors import PathgraphError, Place, located
-from pathgraph.files import missing_file
+from pathgraph.files import exists, missing_file
 from pathgraph.registry import registered
 from pathgraph.table import Table
 
@@ -112,7 +111,7 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
 
         return Scheme.load(value, folder)
     if parameter.kind is PathOrText:
-        return str(folder / value) if value and os.path.exists(folder / value) else value  # noqa: PTH110
+        return str(folder / value) if value and exists(folder / value) else value
     if parameter.kind == list[Path]:
         return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
     return folder / value if Path in (parameter.kind, *get_args(parameter.kind)) else value

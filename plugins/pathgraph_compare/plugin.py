@@ -8,7 +8,7 @@ from pathgraph import hookimpl
 
 @hookimpl
 def register_tasks() -> dict[str, str]:
-    return {"accuracy": "pathgraph_compare.accuracy:accuracy"}
+    return {"accuracy": "pathgraph_compare.accuracy_task:accuracy"}
 
 
 @hookimpl

@@ -63,10 +63,7 @@ class Scheme:
     @classmethod
     def load(cls, source: str | os.PathLike[str], folder: Path = Path()) -> Self:
         """The registered scheme called `source`, or else the file of that name in `folder`."""
-        catalogue = registered("schemes")
-        path: Path = catalogue[source] if isinstance(source, str) and source in catalogue else folder / source
-        if isinstance(source, str) and not path.suffix and "/" not in source and not os.path.exists(path):  # noqa: PTH110
-            catalogue.require(source)
+        path = registered("schemes").path_of(source, folder) if isinstance(source, str) else folder / source
         text = read_text(path)
         return cls(path.stem, text, path, check(parse(text, str(path)), str(path), path.parent))
 

@@ -1,0 +1,98 @@
+"""The task `accuracy`."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from pathgraph import PathgraphError, Table, registered
+from pathgraph.scheme import Scheme
+from pathgraph_align import Aligner
+from pathgraph_compare.families import Member, family_names, read_family
+from pathgraph_compare.metrics import Comparison
+
+log = logging.getLogger(__name__)
+
+Metrics = Mapping[str, Callable[[Comparison], float]]
+
+
+def accuracy(
+    references: list[Path],
+    *,
+    scheme: Scheme,
+    mode: str | None = None,
+    free_ends: str = "",
+    metrics: str = "recall,precision",
+    input_format: str | None = None,
+    memory: str = "1G",
+    threads: int = 1,
+) -> Table:
+    """Measure how well a scheme recovers the letter pairs of reference alignments.
+
+    Each pair of rows is aligned afresh. A family's row holds the number of pairs, the mean of each
+    metric over them, and the sum of their scores.
+
+    Example: pathgraph accuracy families/ --scheme blosum62 --mode overlap
+
+    Args:
+        references: Alignment files, one family in each: paths, globs or folders.
+        mode: global, local, fit or overlap. Default: the scheme's.
+        free_ends: Any of query-start, query-end, target-start and target-end, between commas.
+        metrics: Names of metrics, between commas. The first one ranks the variants of a spec.
+        input_format: The format of the files, if their content does not tell.
+        memory: The budget for tables, such as 256M.
+    """
+    aligner = Aligner(scheme, mode, free_ends=free_ends, memory=memory)
+    chosen = {name.strip(): registered("metrics").require(name.strip()) for name in metrics.split(",")}
+    families = {}
+    for name, path in zip(family_names(references), references, strict=True):
+        members = read_family(path, input_format)
+        for member in members if not scheme.alphabet.open else ():
+            scheme.alphabet.encode(
+                member.letters, f"the row {member.record.name!r}, without gaps,", member.record.place
+            )
+        if (np.sum([member.core_positions >= 0 for member in members], axis=0) > 1).any():
+            families[name] = members
+        else:
+            log.warning("%s: no two rows share a true pair, so it is left out", path)
+    if not families:
+        raise PathgraphError(
+            "no reference holds a true pair", hint="each needs two rows with letters in one column"
+        )
+    rows = (
+        {"family": name} | _judge(members, aligner, chosen, threads) for name, members in families.items()
+    )
+    return Table(("family", "pairs", *chosen, "score"), rows, ("family",), dict.fromkeys(chosen, True))
+
+
+def _judge(members: Sequence[Member], aligner: Aligner, metrics: Metrics, threads: int) -> dict[str, Any]:
+    values: dict[str, list[float]] = {name: [] for name in metrics}
+    scores = []
+    for comparison, score in _comparisons(members, aligner, threads):
+        scores.append(score)
+        for name, metric in metrics.items():
+            values[name].append(metric(comparison))
+    total = None if None in scores else sum(filter(None, scores))
+    return {"pairs": len(scores), "score": total} | {name: fmean(found) for name, found in values.items()}
+
+
+def _comparisons(
+    members: Sequence[Member], aligner: Aligner, threads: int
+) -> Iterator[tuple[Comparison, float | None]]:
+    for first, query in enumerate(members, 1):
+        truths = [
+            (target, true) for target in members[first:] if ((true := query.partners(target)) >= 0).any()
+        ]
+        found = aligner.alignments([query.letters], [target.letters for target, _ in truths], threads)
+        for (target, true), alignment in zip(truths, found, strict=True):
+            predicted = np.full(len(true), -1)
+            if alignment is not None:
+                positions, partners = alignment.pairs.T
+                predicted[positions] = partners
+            yield (
+                Comparison(true, predicted, query.core, target.core),
+                None if alignment is None else alignment.score,
+            )

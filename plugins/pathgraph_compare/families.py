@@ -1,0 +1,60 @@
+"""Reference alignments, and the letter pairs that they hold to be true."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph import PathgraphError, Place
+from pathgraph_seq import Record, read_sequences
+
+_GAPS = "-.~"
+
+
+@dataclass(frozen=True)
+class Member:
+    """One row of a reference."""
+
+    record: Record
+    letters: str
+    """In upper case, without gaps."""
+    core: NDArray[np.bool_]
+    """For each letter, whether its column is to be trusted."""
+    core_positions: NDArray[np.intp]
+    """For each column, the position of its core letter, or -1."""
+
+    def partners(self, other: "Member") -> NDArray[np.intp]:
+        """For each letter, the position of its true partner in `other`, or -1."""
+        both = (self.core_positions >= 0) & (other.core_positions >= 0)
+        found = np.full(len(self.letters), -1)
+        found[self.core_positions[both]] = other.core_positions[both]
+        return found
+
+
+def read_family(path: Path, format: str | None = None) -> list[Member]:
+    """The rows of an alignment file. Where it mixes cases, only upper-case letters are core."""
+    records = read_sequences(path, format, keep_gaps=True)
+    rows = ["".join(record.letters.split()) for record in records]
+    for record, row in zip(records, rows, strict=True):
+        if len(row) != len(rows[0]):
+            cause = (
+                f"the row {record.name!r} has {len(row)} columns, but {records[0].name!r} has {len(rows[0])}"
+            )
+            raise PathgraphError(cause, record.place or Place(str(path)), "a reference must be aligned")
+    mixed = any(row != row.lower() for row in rows) and any(row != row.upper() for row in rows)
+    return [_member(record, row, mixed) for record, row in zip(records, rows, strict=True)]
+
+
+def _member(record: Record, row: str, mixed: bool) -> Member:
+    filled = np.array([letter not in _GAPS for letter in row], bool)
+    core = filled & np.array([letter.isupper() or not mixed for letter in row], bool)
+    letters = "".join(letter.upper()[0] for letter in row if letter not in _GAPS)
+    return Member(record, letters, core[filled], np.where(core, filled.cumsum() - 1, -1))
+
+
+def family_names(paths: Sequence[Path]) -> list[str]:
+    """Each file's name without its suffixes, or the whole paths if that would make two alike."""
+    names = [Path(path.name.removesuffix(".gz")).stem for path in paths]
+    return names if len(set(names)) == len(names) else list(map(str, paths))

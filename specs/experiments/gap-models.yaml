@@ -1,0 +1,12 @@
+title: Which gap model best recovers Pfam's seed alignments?
+task: accuracy
+with:
+  references: ../data/pfam/*.afa
+  mode: global
+variants:  # the first is the baseline
+  affine: {scheme: blosum62}
+  linear: {scheme: blosum62, set: {open: 0, extend: 6}}
+  constant: {scheme: blosum62, set: {open: 14, extend: 0}}
+  two-piece: {scheme: two-piece}
+  logarithmic: {scheme: logarithmic}
+  quadratic: {scheme: quadratic}
