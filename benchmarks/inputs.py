@@ -18,9 +18,7 @@ def proteins(name: str) -> list[str]:
     """`DB` or `QUERY` of Debian's mmseqs2-examples. U and O become X, which is all that the peers read."""
     path = Path(os.environ.get("MMSEQS2_EXAMPLES", "/usr/share/doc/mmseqs2/example-data"), f"{name}.fasta.gz")
     if not path.exists():
-        raise MissingDataError(
-            "install Debian's mmseqs2-examples, or set MMSEQS2_EXAMPLES to its example-data"
-        )
+        raise MissingDataError("install Debian's mmseqs2-examples, or set MMSEQS2_EXAMPLES to its example-data")
     return [record.letters.replace("U", "X").replace("O", "X") for record in read_sequences(path)]
 
 
@@ -29,9 +27,7 @@ def sabre_pairs() -> list[tuple[str, str]]:
     paths = sorted(Path(os.environ.get("PATHGRAPH_DATA", "data"), "reference-alignments/sabre").glob("*.afa"))
     if not paths:
         raise MissingDataError("set PATHGRAPH_DATA to the folder that holds reference-alignments/sabre")
-    families = (
-        [record.letters.replace(".", "").upper() for record in read_sequences(path)] for path in paths
-    )
+    families = ([record.letters.replace(".", "").upper() for record in read_sequences(path)] for path in paths)
     return [pair for family in families for pair in combinations(family, 2)]
 
 

@@ -39,16 +39,12 @@ def scan() -> Iterator[Result]:
 
     def with_parasail() -> list[list[int]]:
         profiles = (parasail.profile_create_sat(query, parasail.blosum62) for query in queries)
-        return [
-            [parasail.sw_striped_profile_sat(p, target, 12, 1).score for target in targets] for p in profiles
-        ]
+        return [[parasail.sw_striped_profile_sat(p, target, 12, 1).score for target in targets] for p in profiles]
 
     def ours() -> Any:
         return Aligner("blosum62", mode="local").scores(queries, targets).tolist()
 
-    yield against(
-        "10 x 20,000 proteins, local", ours, {"pyopal": with_pyopal, "parasail": with_parasail}, _simd(3), 3
-    )
+    yield against("10 x 20,000 proteins, local", ours, {"pyopal": with_pyopal, "parasail": with_parasail}, _simd(3), 3)
 
 
 def pair() -> Iterator[Result]:
@@ -79,11 +75,7 @@ def sabre() -> Iterator[Result]:
     pairs, aligner, peer = sabre_pairs(), Aligner("blosum62"), _biopython()
     peers = {"Biopython": lambda: [peer.align(*pair)[0].score for pair in pairs]}
     yield against(
-        "SABRE pairs, traceback",
-        lambda: [_score(aligner.align(*pair)) for pair in pairs],
-        peers,
-        _simd(10),
-        2,
+        "SABRE pairs, traceback", lambda: [_score(aligner.align(*pair)) for pair in pairs], peers, _simd(10), 2
     )
 
 
@@ -93,13 +85,9 @@ def logarithmic() -> Iterator[Result]:
     pair = related_pair(AMINO_ACIDS, 300)
     peers = {"Biopython": lambda: round(peer.score(*pair), 6)}
     yield against("Logarithmic gaps, 300 x 300", lambda: round(aligner.score(*pair) or 0, 6), peers, 1000, 2)
-    sizes = {
-        str(length): partial(aligner.score, *related_pair(AMINO_ACIDS, length)) for length in (2000, 4000)
-    }
+    sizes = {str(length): partial(aligner.score, *related_pair(AMINO_ACIDS, length)) for length in (2000, 4000)}
     times = race(sizes, 5, same=False)
-    yield Result(
-        "Logarithmic gaps, 4,000 x 4,000", times["4000"], "2,000 x 2,000", times["2000"], 5, at_most=True
-    )
+    yield Result("Logarithmic gaps, 4,000 x 4,000", times["4000"], "2,000 x 2,000", times["2000"], 5, at_most=True)
 
 
 def small() -> Iterator[Result]:
@@ -109,6 +97,4 @@ def small() -> Iterator[Result]:
         ("score", lambda: aligner.score(*pair), lambda: peer.score(*pair)),
         ("traceback", lambda: _score(aligner.align(*pair)), lambda: peer.align(*pair)[0].score),
     ):
-        yield against(
-            f"One call, 30 x 30, {title}", ours, {"Biopython": theirs}, 1.5, 20, calls=1000, at_most=True
-        )
+        yield against(f"One call, 30 x 30, {title}", ours, {"Biopython": theirs}, 1.5, 20, calls=1000, at_most=True)

@@ -7,14 +7,7 @@ import startup
 from inputs import MissingDataError
 from pathgraph.kernels.lanes import instruction_set
 
-BENCHMARKS = (
-    pairwise.scan,
-    pairwise.pair,
-    pairwise.sabre,
-    pairwise.logarithmic,
-    pairwise.small,
-    startup.startup,
-)
+BENCHMARKS = (pairwise.scan, pairwise.pair, pairwise.sabre, pairwise.logarithmic, pairwise.small, startup.startup)
 
 
 def main(names: list[str]) -> None:

@@ -14,9 +14,7 @@ def _align(cache: str, *options: str) -> tuple[float, bool]:
     """The time of a small `pathgraph align`, and whether it said that it compiled."""
     command = [sys.executable, "-m", "pathgraph", "align", "HEAGAWGHEE", "PAWHEAE", *options]
     start = time.perf_counter()
-    done = subprocess.run(
-        command, env=os.environ | {"PATHGRAPH_CACHE_DIR": cache}, capture_output=True, check=True
-    )
+    done = subprocess.run(command, env=os.environ | {"PATHGRAPH_CACHE_DIR": cache}, capture_output=True, check=True)
     return time.perf_counter() - start, b"compiling" in done.stderr
 
 

@@ -55,13 +55,7 @@ def race(entrants: Mapping[str, Work], rounds: int, calls: int = 1, same: bool =
 
 
 def against(
-    title: str,
-    ours: Work,
-    peers: Mapping[str, Work],
-    target: float,
-    rounds: int,
-    calls: int = 1,
-    at_most: bool = False,
+    title: str, ours: Work, peers: Mapping[str, Work], target: float, rounds: int, calls: int = 1, at_most: bool = False
 ) -> Result:
     """Race `ours` against the peers, and compare it with the fastest."""
     times = race({"pathgraph": ours, **peers}, rounds, calls)

@@ -25,17 +25,11 @@ GAPS = {
     "affine": ("{0} + {1} * k", lambda k, p, q, r: p + q * k),
     "dear extension": ("{0} + ({0} + {1}) * (k - 1)", lambda k, p, q, r: p + (p + q) * (k - 1)),
     "two pieces": ("min({0} + 3 * k, {0} + 4 + {2} + k)", lambda k, p, q, r: min(p + 3 * k, p + 4 + r + k)),
-    "three pieces": (
-        "min(5 * k - 4, 2 * k + 2, 13 + {0})",
-        lambda k, p, q, r: min(5 * k - 4, 2 * k + 2, 13 + p),
-    ),
+    "three pieces": ("min(5 * k - 4, 2 * k + 2, 13 + {0})", lambda k, p, q, r: min(5 * k - 4, 2 * k + 2, 13 + p)),
     "logarithmic": ("{0} + {1} * log(k)", lambda k, p, q, r: p + q * math.log(k)),
     "quadratic": ("{0} + {1} * k^2", lambda k, p, q, r: p + q * k**2),
     "limited": ("if k <= {1} + 1 then {0} + k else inf", lambda k, p, q, r: p + k if k <= q + 1 else INF),
-    "codons": (
-        "if k / 3 == floor(k / 3) then {0} else {0} + {1} + k",
-        lambda k, p, q, r: p + (q + k) * (k % 3 > 0),
-    ),
+    "codons": ("if k / 3 == floor(k / 3) then {0} else {0} + {1} + k", lambda k, p, q, r: p + (q + k) * (k % 3 > 0)),
     "at least two": ("if k < 2 then inf else {0} + k", lambda k, p, q, r: INF if k < 2 else p + k),
     "rewarded": ("{0} - {1} * k", lambda k, p, q, r: p - q * k),
     "forbidden": ("inf", lambda k, p, q, r: INF),
@@ -59,9 +53,7 @@ class Rules:
 
     def score(self, top, bottom):
         total = 0
-        for kind, run in groupby(
-            zip(top, bottom), lambda c: "D" if c[0] == "-" else "I" if c[1] == "-" else "M"
-        ):
+        for kind, run in groupby(zip(top, bottom), lambda c: "D" if c[0] == "-" else "I" if c[1] == "-" else "M"):
             columns = list(run)
             if kind == "M":
                 total += sum(self.pair[column] for column in columns)
@@ -78,9 +70,7 @@ def parsed(text):
 
 def random_rules(rng, gap, other=None, *, spaces=False, split=False, unit=1, forbid=False, letters="ABC"):
     """Rules with the named shape of gap, or of insertion and `other` deletion. Pair scores come in `unit`s."""
-    pair = {
-        (a, b): unit * (rng.randint(1, 5) if a == b else rng.randint(-5, 1)) for a in letters for b in letters
-    }
+    pair = {(a, b): unit * (rng.randint(1, 5) if a == b else rng.randint(-5, 1)) for a in letters for b in letters}
     if forbid:
         pair[letters[0], letters[1]] = -INF
     space = {a: rng.choice([0, 1, 2]) if spaces else 0 for a in letters}
@@ -89,9 +79,7 @@ def random_rules(rng, gap, other=None, *, spaces=False, split=False, unit=1, for
     table = " else ".join(f'if a == "{a}" and b == "{b}" then {score!r}' for (a, b), score in pair.items())
     lines = [f'alphabet "{letters}"', f"score(a, b) = {table} else 0", *["gaps split"] * split]
     if spaces:
-        lines.append(
-            "space(a) = " + " else ".join(f'if a == "{a}" then {s}' for a, s in space.items()) + " else 0"
-        )
+        lines.append("space(a) = " + " else ".join(f'if a == "{a}" then {s}' for a, s in space.items()) + " else 0")
     costs = []
     for rule, shape in [("gap", gap)] if other is None else [("insertion", gap), ("deletion", other)]:
         (text, function), numbers = GAPS[shape], [rng.randint(1, 4) for _ in range(3)]
@@ -168,10 +156,7 @@ def biopython(rules, mode, affine=True):
     for pair, score in rules.pair.items():
         matrix[pair] = score
     peer = Align.PairwiseAligner(mode="local" if mode == "local" else "global", substitution_matrix=matrix)
-    for side, cost, sequence in (
-        ("deletion", rules.insertion, "query"),
-        ("insertion", rules.deletion, "target"),
-    ):
+    for side, cost, sequence in (("deletion", rules.insertion, "query"), ("insertion", rules.deletion, "target")):
         if not affine:
             setattr(peer, f"{side}_score", lambda _, k, cost=cost: -cost(k))
             continue

@@ -30,9 +30,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)
     except MemoryError:
-        print(
-            "error: this machine ran out of memory\n  use shorter sequences or fewer threads", file=sys.stderr
-        )
+        print("error: this machine ran out of memory\n  use shorter sequences or fewer threads", file=sys.stderr)
         sys.exit(1)
     finally:
         log.removeHandler(handler)
@@ -114,13 +112,9 @@ def _option(parameter: Parameter) -> inspect.Parameter:
     else:
         flag = "--" + parameter.name.replace("_", "-")
         names = f"{flag}/--no-{flag[2:]}" if default is True else flag
-        info = typer.Option(
-            names, help=parameter.help, show_default=default not in (None, False, "", REQUIRED)
-        )
+        info = typer.Option(names, help=parameter.help, show_default=default not in (None, False, "", REQUIRED))
     annotation = Annotated[kind, info]  # type: ignore[valid-type]
-    return inspect.Parameter(
-        parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
-    )
+    return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 def _assignments(texts: list[str]) -> dict[str, str]:

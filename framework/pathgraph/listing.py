@@ -21,22 +21,14 @@ class Listing(Table):
             for kind, names in kinds.items():
                 first, rest = f"  {kind:11}", " " * 13
                 yield from wrap(
-                    ", ".join(names),
-                    100,
-                    initial_indent=first,
-                    subsequent_indent=rest,
-                    break_on_hyphens=False,
+                    ", ".join(names), 100, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
                 )
 
 
 def plugins() -> Listing:
     """List the installed plugins and what each one adds."""
     registry = installed()
-    found = [
-        (entry.plugin, kind, name)
-        for kind in KINDS
-        for name, entry in registry.catalogue(kind).entries.items()
-    ]
+    found = [(entry.plugin, kind, name) for kind in KINDS for name, entry in registry.catalogue(kind).entries.items()]
     found += [(plugin, "broken", reason) for plugin, reason in registry.failures.items()]
     rows = []
     for plugin, point in registry.points.items():

@@ -108,9 +108,7 @@ class Registry:
                 for name, value in offered.items():
                     owner = entries.setdefault(name, Entry(hook.plugin_name, value)).plugin
                     if owner != hook.plugin_name:
-                        log.warning(
-                            "plugin %r cannot register %r: %r already has", hook.plugin_name, name, owner
-                        )
+                        log.warning("plugin %r cannot register %r: %r already has", hook.plugin_name, name, owner)
             self._catalogues[kind] = Catalogue(kind, entries)
         return self._catalogues[kind]
 

@@ -78,16 +78,12 @@ class Task:
         parameters = {}
         for key, given in inspect.signature(function).parameters.items():
             positional = given.kind is not given.KEYWORD_ONLY
-            parameters[key] = Parameter(
-                key, hints.get(key, str), given.default, positional, helps.get(key, "")
-            )
+            parameters[key] = Parameter(key, hints.get(key, str), given.default, positional, helps.get(key, ""))
             if key == "scheme":
                 parameters["set"] = Parameter("set", dict[str, str], {}, False, helps["set"])
         return cls(name, function, description.strip(), parameters, result)
 
-    def bind(
-        self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None
-    ) -> dict[str, Any]:
+    def bind(self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None) -> dict[str, Any]:
         """The function's arguments, from values as a user gave them at `places`. Paths are relative to `folder`."""
         arguments: dict[str, Any] = {}
         for name, parameter in self.parameters.items():

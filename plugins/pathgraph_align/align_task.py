@@ -57,9 +57,7 @@ def align(
     if scheme is None:
         kind = guess_alphabet(record.letters for record in (*queries, *targets))
         scheme = Scheme.load(_DEFAULT_SCHEMES[kind])
-        log.warning(
-            "the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name
-        )
+        log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name)
     queries, targets = _checked(queries, scheme), _checked(targets, scheme)
     aligner = Aligner(scheme, mode, free_ends=free_ends, memory=memory, solver=solver)
     letters = [record.letters for record in queries], [record.letters for record in targets]
@@ -67,8 +65,7 @@ def align(
     if score_only:
         scores = aligner.scores(*letters, threads, paired=paired).flat
         rows = (
-            {"query": q.name, "target": t.name, "score": _plain(s)}
-            for (q, t), s in zip(pairs, scores, strict=True)
+            {"query": q.name, "target": t.name, "score": _plain(s)} for (q, t), s in zip(pairs, scores, strict=True)
         )
     else:
         found = aligner.alignments(*letters, threads, paired=paired)
@@ -111,10 +108,4 @@ def _checked(records: list[Record], scheme: Scheme) -> list[Record]:
 
 
 def _plain(score: float) -> float | None:
-    return (
-        None
-        if math.isnan(score)
-        else int(score)
-        if score.is_integer() and abs(score) < 2**53
-        else float(score)
-    )
+    return None if math.isnan(score) else int(score) if score.is_integer() and abs(score) < 2**53 else float(score)

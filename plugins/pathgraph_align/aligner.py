@@ -94,24 +94,15 @@ class Aligner:
     ) -> Iterator[Alignment | None]:
         """`align` for the pairs of `scores`, row by row, computed as they are read."""
         rows, columns = _many(queries), _many(targets)
-        traces = self._planner.traces(
-            list(map(as_letters, rows)), list(map(as_letters, columns)), paired, threads
-        )
+        traces = self._planner.traces(list(map(as_letters, rows)), list(map(as_letters, columns)), paired, threads)
         pairs = zip(rows, columns, strict=True) if paired else product(rows, columns)
-        return (
-            self._alignment(query, target, trace)
-            for (query, target), trace in zip(pairs, traces, strict=True)
-        )
+        return (self._alignment(query, target, trace) for (query, target), trace in zip(pairs, traces, strict=True))
 
-    def _alignment(
-        self, query: Sequence[Any], target: Sequence[Any], trace: Trace | None
-    ) -> Alignment | None:
+    def _alignment(self, query: Sequence[Any], target: Sequence[Any], trace: Trace | None) -> Alignment | None:
         return None if trace is None else Alignment(query, target, *trace, self.scheme.alphabet)
 
 
 def _many(sequences: Iterable[SequenceLike]) -> list[str | tuple[Any, ...]]:
     if isinstance(sequences, str | bytes) or hasattr(sequences, "reverse_complement"):
-        raise PathgraphError(
-            "one sequence stands where a list of them is expected", hint="put it in brackets"
-        )
+        raise PathgraphError("one sequence stands where a list of them is expected", hint="put it in brackets")
     return list(map(as_sequence, sequences))

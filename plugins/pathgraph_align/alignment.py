@@ -54,18 +54,14 @@ class Alignment:
     @property
     def rows(self) -> tuple[Any, Any]:
         """The letters as they were given, with `-` for nulls; for tokens, tuples with None for nulls."""
-        return self._row(self.query, self.query_span[0], "D"), self._row(
-            self.target, self.target_span[0], "I"
-        )
+        return self._row(self.query, self.query_span[0], "D"), self._row(self.target, self.target_span[0], "I")
 
     @property
     def pairs(self) -> NDArray[np.intp]:
         """The query and target position of each letter pair, as an array of shape (count, 2)."""
-        runs = np.array([(i, j, k) for kind, i, j, k in self._runs() if kind == "M"], np.intp).reshape(-1, 3)
-        lengths = runs[:, 2]
-        within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-        pairs: NDArray[np.intp] = np.repeat(runs[:, :2], lengths, axis=0) + within[:, None]
-        return pairs
+        columns = "".join([kind * int(digits) for digits, kind in _RUN.findall(self.cigar)]).encode()
+        query, target = (np.frombuffer(columns.replace(null, b""), np.uint8) == ord("M") for null in (b"D", b"I"))
+        return np.array([query.nonzero()[0] + self.query_span[0], target.nonzero()[0] + self.target_span[0]]).T
 
     @property
     def transcript(self) -> str:
@@ -95,9 +91,7 @@ class Alignment:
         alphabet = scheme.alphabet.covering(query, target)
         a, b = alphabet.encode(query, "the query"), alphabet.encode(target, "the target")
         pairs, spaces = self.pairs, scheme.space_costs(alphabet.letters)
-        terms = scheme.pair_scores(alphabet.letters, alphabet.letters)[
-            a[pairs[:, 0]], b[pairs[:, 1]]
-        ].tolist()
+        terms = scheme.pair_scores(alphabet.letters, alphabet.letters)[a[pairs[:, 0]], b[pairs[:, 1]]].tolist()
         insertions = [a[i : i + k] for kind, i, _, k in self._runs() if kind == "I"]
         deletions = [b[j : j + k] for kind, _, j, k in self._runs() if kind == "D"]
         for gaps, costs in (

@@ -27,12 +27,7 @@ class Explanation(Table):
 
 
 def explain(
-    scheme: Scheme,
-    *,
-    mode: str | None = None,
-    free_ends: str = "",
-    length: int = 10_000,
-    source: bool = False,
+    scheme: Scheme, *, mode: str | None = None, free_ends: str = "", length: int = 10_000, source: bool = False
 ) -> Explanation:
     """Show what a scheme means, how it will be solved, and its equals in other aligners.
 
@@ -49,11 +44,8 @@ def explain(
     chosen = scheme.mode(mode, free_ends)
     plan = Planner(scheme, chosen).plan(length)
     costs = {side: scheme.gap_costs(side, length) for side in _SIDES}
-    # Decimals are classified as the solver sees them: scaled to whole numbers.
-    shapes = [_shape(values, plan.scale) for values in costs.values()]
-    params = (
-        f"{name} = {v if isinstance(v, Matrix) else format(v, '.12g')}" for name, v in scheme.params.items()
-    )
+    shapes = [gap_shape(values, plan.scale) for values in costs.values()]
+    params = (f"{name} = {v if isinstance(v, Matrix) else format(v, '.12g')}" for name, v in scheme.params.items())
     facts = {
         "scheme": scheme.name,
         "description": scheme.description,
@@ -61,15 +53,13 @@ def explain(
         "params": ", ".join(params),
         "mode": f"{chosen}; {'the cost is minimised' if scheme.is_distance else 'the score is maximised'}",
     }
-    sides = ["gap"] if np.array_equal(*costs.values()) else _SIDES
+    sides = ["gap"] if np.array_equal(costs["insertion"], costs["deletion"]) else _SIDES
     for side, values, shape in zip(sides, costs.values(), shapes, strict=False):
         facts[f"{side} costs"] = ", ".join(f"k={k}: {values[k]:.6g}" for k in _SHOWN_LENGTHS if k <= length)
         facts[f"{side} shape"] = f"{_describe(shape)} (for k up to {length:,})"
         facts[f"{side} runs"] = _reading(scheme, values)
     spaces = scheme.space_costs(scheme.alphabet.letters)
-    facts["space"] = f"{spaces.min():.6g} to {spaces.max():.6g} more for each letter in a gap" * bool(
-        spaces.any()
-    )
+    facts["space"] = f"{spaces.min():.6g} to {spaces.max():.6g} more for each letter in a gap" * bool(spaces.any())
     facts |= {"numbers": _numbers(plan), "solver": f"{plan.name}: {plan.solver.method}"}
     facts |= equivalents(scheme, chosen, *shapes)
     if source:
@@ -79,20 +69,10 @@ def explain(
     )
 
 
-def _shape(costs: Scores, scale: int | None) -> GapShape:
-    if scale is None:
-        return gap_shape(costs)
-    shape = gap_shape(np.rint(costs * scale))
-    pieces = shape.pieces and tuple(piece._make(cost / scale for cost in piece) for piece in shape.pieces)
-    return GapShape(shape.kind, pieces)
-
-
 def _describe(shape: GapShape) -> str:
     formulas = []
     for first, further in shape.pieces or ():
-        terms = [f"{first - further:.12g}"] * (first != further or not further) + [
-            f"{further:.12g}*k"
-        ] * bool(further)
+        terms = [f"{first - further:.12g}"] * (first != further or not further) + [f"{further:.12g}*k"] * bool(further)
         formulas.append(" + ".join(terms).replace("+ -", "- "))
     return f"{shape.kind}: {', '.join(formulas)}" if formulas else shape.kind
 
@@ -111,6 +91,4 @@ def _reading(scheme: Scheme, costs: Scores) -> str:
 def _numbers(plan: Plan) -> str:
     if plan.scale is None:
         return "floats, tied within 1e-9 relative"
-    return (
-        "whole numbers" if plan.scale == 1 else f"exact, as whole numbers after multiplying by {plan.scale}"
-    )
+    return "whole numbers" if plan.scale == 1 else f"exact, as whole numbers after multiplying by {plan.scale}"

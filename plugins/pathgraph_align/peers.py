@@ -15,9 +15,7 @@ from pathgraph.model import Mode
 from pathgraph.scheme import Scheme
 
 _BLAST_MATRICES = ("BLOSUM45", "BLOSUM50", "BLOSUM62", "BLOSUM80", "BLOSUM90", "PAM30", "PAM70", "PAM250")
-_PARASAIL_NAMES = {name: name.lower() for name in _BLAST_MATRICES if name != "BLOSUM80"} | {
-    "NUC.4.4": "nuc44"
-}
+_PARASAIL_NAMES = {name: name.lower() for name in _BLAST_MATRICES if name != "BLOSUM80"} | {"NUC.4.4": "nuc44"}
 _EMBOSS_NAMES = {name: f"E{name}" for name in _BLAST_MATRICES} | {"NUC.4.4": "EDNAFULL"}
 
 
@@ -55,19 +53,12 @@ class _Translator:
         if self._match_mismatch:
             options.append("match_score={:.12g}, mismatch_score={:.12g}".format(*self._match_mismatch))
         else:
-            table = (
-                f'substitution_matrices.load("{self._matrix}")'
-                if self._matrix
-                else "<the table of pair scores>"
-            )
+            table = f'substitution_matrices.load("{self._matrix}")' if self._matrix else "<the table of pair scores>"
             options.append(f"substitution_matrix={table}")
         # With our query as its first sequence, Biopython calls our insertion a deletion.
         sides = {"deletion": self.insertion, "insertion": self.deletion}
         for side, shape in ({"gap": self.insertion} if self.insertion == self.deletion else sides).items():
-            _require(
-                shape.pieces and len(shape.pieces) == 1,
-                "it needs a Python function as gap_score, in cubic time",
-            )
+            _require(shape.pieces and len(shape.pieces) == 1, "it needs a Python function as gap_score, in cubic time")
             first, further = self._piece(shape)
             options.append(f"open_{side}_score={0 - first:.12g}, extend_{side}_score={0 - further:.12g}")
         free = {
@@ -76,9 +67,7 @@ class _Translator:
             "left_insertion": self.mode.target_start,
             "right_insertion": self.mode.target_end,
         }
-        options += (
-            ["end_gap_score=0"] if all(free.values()) else [f"{end}_score=0" for end in free if free[end]]
-        )
+        options += ["end_gap_score=0"] if all(free.values()) else [f"{end}_score=0" for end in free if free[end]]
         return f"PairwiseAligner({', '.join(options)})"
 
     def parasail(self) -> str:
@@ -92,17 +81,11 @@ class _Translator:
             matrix = f"parasail.{known}" if known else "parasail.Matrix(<a file of the pair scores>)"
         query = ("", "_qb", "_qe", "_qx")[self.mode.query_start + 2 * self.mode.query_end]
         target = ("", "_db", "_de", "_dx")[self.mode.target_start + 2 * self.mode.target_end]
-        _require(
-            not (query and target) or (query == "_qx") == (target == "_dx"), "it cannot free just these ends"
-        )
-        name = (
-            "sw"
-            if self.mode.local
-            else f"sg{query}{target}".replace("_qx_dx", "")
-            if query or target
-            else "nw"
-        )
-        return f"parasail.{name}_scan_sat(query, target, {first:.0f}, {further:.0f}, {matrix})"
+        _require(not (query and target) or (query == "_qx") == (target == "_dx"), "it cannot free just these ends")
+        name = "sw" if self.mode.local else f"sg{query}{target}".replace("_qx_dx", "") if query or target else "nw"
+        call = f"parasail.{name}_scan_sat(query, target, {first:.0f}, {further:.0f}, {matrix})"
+        lacks_empty = self.mode.allows_empty(1, 1) and not self.mode.local
+        return call + "  # read a negative score as 0, that of the empty alignment" * lacks_empty
 
     def emboss(self) -> str:
         first, further = self._affine()
@@ -158,9 +141,7 @@ class _Translator:
         self._require_no_spaces()
         _require(self.insertion == self.deletion, "it has one gap cost for both sides")
         first, further = self._piece(self.insertion)
-        _require(
-            first >= further >= 0, "it needs an opening cost at least as high as the extension, and no reward"
-        )
+        _require(first >= further >= 0, "it needs an opening cost at least as high as the extension, and no reward")
         return first, further
 
     def _piece(self, shape: GapShape) -> tuple[float, float]:
@@ -169,9 +150,7 @@ class _Translator:
         return shape.pieces[0]
 
     def _require_no_spaces(self) -> None:
-        _require(
-            not self.scheme.space_costs(self.scheme.alphabet.letters).any(), "it has no gap cost per letter"
-        )
+        _require(not self.scheme.space_costs(self.scheme.alphabet.letters).any(), "it has no gap cost per letter")
 
     def _require_whole(self, *costs: float) -> None:
         values = np.append(self._scores, costs)

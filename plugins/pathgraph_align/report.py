@@ -12,16 +12,7 @@ from pathgraph_align.alignment import Alignment
 from pathgraph_seq import Record
 
 SCORE_COLUMNS = ("query", "target", "score")
-COLUMNS = (
-    *SCORE_COLUMNS,
-    "query_start",
-    "query_end",
-    "target_start",
-    "target_end",
-    "cigar",
-    "query_row",
-    "target_row",
-)
+COLUMNS = (*SCORE_COLUMNS, "query_start", "query_end", "target_start", "target_end", "cigar", "query_row", "target_row")
 
 _SAM_QUERY = re.compile(r"[!-?A-~]{1,254}")
 _SAM_TARGET = re.compile(r"[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*")
@@ -32,16 +23,8 @@ def alignment_row(query: Record, target: Record, alignment: Alignment | None) ->
     """The columns of one pair, with the objects behind them for the other formats."""
     found: tuple[Any, ...] = (None,) * (len(COLUMNS) - 2)
     if alignment is not None:
-        found = (
-            alignment.score,
-            *alignment.query_span,
-            *alignment.target_span,
-            alignment.cigar,
-            *alignment.rows,
-        )
-    return dict(
-        zip(COLUMNS, (query.name, target.name, *found), strict=True), objects=(query, target, alignment)
-    )
+        found = (alignment.score, *alignment.query_span, *alignment.target_span, alignment.cigar, *alignment.rows)
+    return dict(zip(COLUMNS, (query.name, target.name, *found), strict=True), objects=(query, target, alignment))
 
 
 @dataclass(frozen=True)
@@ -63,10 +46,7 @@ class Alignments(Table):
                 yield title + "no alignment"
                 continue
             edits, measure = alignment.transcript, "distance" if self.is_distance else "score"
-            yield (
-                title
-                + f"{measure} {alignment.score:.12g}, {edits.count('M')} of {len(edits)} columns identical"
-            )
+            yield (title + f"{measure} {alignment.score:.12g}, {edits.count('M')} of {len(edits)} columns identical")
             yield f"\n{alignment}"
 
     def as_fasta(self) -> Iterator[str]:
@@ -106,18 +86,14 @@ class Alignments(Table):
                 before, after = alignment.query_span[0], len(query.letters) - alignment.query_span[1]
                 cigar = f"{before}S" * bool(before) + alignment.cigar + f"{after}S" * bool(after)
                 place = target.name, alignment.target_span[0] + 1, _NO_QUALITY, cigar, "*", 0, 0
-                yield _line(
-                    query.name, 0 if hit is best else _SECONDARY, *place, *letters, *self._tags(alignment)
-                )
+                yield _line(query.name, 0 if hit is best else _SECONDARY, *place, *letters, *self._tags(alignment))
 
     def _check_for_sam(self) -> Mapping[str, int]:
         """The length of each reference, once all names and letters are known to fit the format."""
         for records, pattern in ((self.queries, _SAM_QUERY), (self.targets, _SAM_TARGET)):
             for record in records:
                 if not pattern.fullmatch(record.name):
-                    raise PathgraphError(
-                        f"SAM does not allow the name {record.name!r}", record.place, "use paf or tsv"
-                    )
+                    raise PathgraphError(f"SAM does not allow the name {record.name!r}", record.place, "use paf or tsv")
         for query in self.queries:
             if found := re.search(r"[^A-Za-z]", query.letters):
                 cause = f"SAM does not allow the letter {found[0]!r} of {query.name!r}"

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from pathgraph import PathgraphError, Table, registered
 from pathgraph.scheme import Scheme
-from pathgraph_align import Aligner
+from pathgraph_align import Aligner, Alignment
 from pathgraph_compare.families import Member, family_names, read_family
 from pathgraph_compare.metrics import Comparison
 
@@ -54,45 +55,33 @@ def accuracy(
             scheme.alphabet.encode(
                 member.letters, f"the row {member.record.name!r}, without gaps,", member.record.place
             )
-        if (np.sum([member.core_positions >= 0 for member in members], axis=0) > 1).any():
-            families[name] = members
+        if pairs := [(query, target) for query, target in combinations(members, 2) if query.shares_a_pair(target)]:
+            families[name] = pairs
         else:
             log.warning("%s: no two rows share a true pair, so it is left out", path)
     if not families:
-        raise PathgraphError(
-            "no reference holds a true pair", hint="each needs two rows with letters in one column"
-        )
-    rows = (
-        {"family": name} | _judge(members, aligner, chosen, threads) for name, members in families.items()
-    )
+        raise PathgraphError("no reference holds a true pair", hint="each needs two rows with letters in one column")
+    every = [pair for pairs in families.values() for pair in pairs]
+    queries, targets = [query.letters for query, _ in every], [target.letters for _, target in every]
+    found = aligner.alignments(queries, targets, threads, paired=True)
+    rows = ({"family": name} | _judge(pairs, found, chosen) for name, pairs in families.items())
     return Table(("family", "pairs", *chosen, "score"), rows, ("family",), dict.fromkeys(chosen, True))
 
 
-def _judge(members: Sequence[Member], aligner: Aligner, metrics: Metrics, threads: int) -> dict[str, Any]:
+def _judge(
+    pairs: Sequence[tuple[Member, Member]], found: Iterator[Alignment | None], metrics: Metrics
+) -> dict[str, Any]:
+    """A family's row, from the next alignments of `found`."""
     values: dict[str, list[float]] = {name: [] for name in metrics}
     scores = []
-    for comparison, score in _comparisons(members, aligner, threads):
-        scores.append(score)
+    for (query, target), alignment in zip(pairs, found, strict=False):
+        predicted = np.full(len(query.letters), -1)
+        if alignment is not None:
+            positions, partners = alignment.pairs.T
+            predicted[positions] = partners
+            scores.append(alignment.score)
+        comparison = Comparison(query.partners(target), predicted, query.core, target.core)
         for name, metric in metrics.items():
             values[name].append(metric(comparison))
-    total = None if None in scores else sum(filter(None, scores))
-    return {"pairs": len(scores), "score": total} | {name: fmean(found) for name, found in values.items()}
-
-
-def _comparisons(
-    members: Sequence[Member], aligner: Aligner, threads: int
-) -> Iterator[tuple[Comparison, float | None]]:
-    for first, query in enumerate(members, 1):
-        truths = [
-            (target, true) for target in members[first:] if ((true := query.partners(target)) >= 0).any()
-        ]
-        found = aligner.alignments([query.letters], [target.letters for target, _ in truths], threads)
-        for (target, true), alignment in zip(truths, found, strict=True):
-            predicted = np.full(len(true), -1)
-            if alignment is not None:
-                positions, partners = alignment.pairs.T
-                predicted[positions] = partners
-            yield (
-                Comparison(true, predicted, query.core, target.core),
-                None if alignment is None else alignment.score,
-            )
+    total = sum(scores) if len(scores) == len(pairs) else None
+    return {"pairs": len(pairs), "score": total} | {name: fmean(each) for name, each in values.items()}

@@ -25,12 +25,19 @@ class Member:
     core_positions: NDArray[np.intp]
     """For each column, the position of its core letter, or -1."""
 
+    def shares_a_pair(self, other: "Member") -> bool:
+        """Whether any column holds a core letter of both."""
+        return bool(self._shared_columns(other).any())
+
     def partners(self, other: "Member") -> NDArray[np.intp]:
         """For each letter, the position of its true partner in `other`, or -1."""
-        both = (self.core_positions >= 0) & (other.core_positions >= 0)
+        both = self._shared_columns(other)
         found = np.full(len(self.letters), -1)
         found[self.core_positions[both]] = other.core_positions[both]
         return found
+
+    def _shared_columns(self, other: "Member") -> NDArray[np.bool_]:
+        return (self.core_positions >= 0) & (other.core_positions >= 0)
 
 
 def read_family(path: Path, format: str | None = None) -> list[Member]:
@@ -39,9 +46,7 @@ def read_family(path: Path, format: str | None = None) -> list[Member]:
     rows = ["".join(record.letters.split()) for record in records]
     for record, row in zip(records, rows, strict=True):
         if len(row) != len(rows[0]):
-            cause = (
-                f"the row {record.name!r} has {len(row)} columns, but {records[0].name!r} has {len(rows[0])}"
-            )
+            cause = f"the row {record.name!r} has {len(row)} columns, but {records[0].name!r} has {len(rows[0])}"
             raise PathgraphError(cause, record.place or Place(str(path)), "a reference must be aligned")
     mixed = any(row != row.lower() for row in rows) and any(row != row.upper() for row in rows)
     return [_member(record, row, mixed) for record, row in zip(records, rows, strict=True)]

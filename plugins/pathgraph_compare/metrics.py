@@ -32,7 +32,5 @@ def recall(comparison: Comparison) -> float:
 def precision(comparison: Comparison) -> float:
     """Of the predicted pairs with at least one core letter, the share that are true; 0 if there are none."""
     paired = comparison.predicted >= 0
-    judged = np.count_nonzero(
-        comparison.query_core[paired] | comparison.target_core[comparison.predicted[paired]]
-    )
+    judged = np.count_nonzero(comparison.query_core[paired] | comparison.target_core[comparison.predicted[paired]])
     return comparison.correct / int(judged) if judged else 0.0

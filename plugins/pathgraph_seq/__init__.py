@@ -10,11 +10,7 @@ if TYPE_CHECKING:
     from pathgraph_seq.records import Record, SequenceFormat
 else:
     __getattr__ = lazy_exports(
-        __name__,
-        guess_alphabet="alphabets",
-        read_sequences="reading",
-        Record="records",
-        SequenceFormat="records",
+        __name__, guess_alphabet="alphabets", read_sequences="reading", Record="records", SequenceFormat="records"
     )
 
 __all__ = ["Record", "SequenceFormat", "guess_alphabet", "read_sequences"]

@@ -47,16 +47,12 @@ def _records(source: IO[str] | Path, name: str, file: str) -> Iterator[Record]:
             records.extend(SeqIO.parse(source, name))
         except Exception as error:  # Its parsers fail with many types, assertions among them.
             reason = " ".join(str(error).split()) or type(error).__name__
-            raise PathgraphError(
-                f"cannot read record {len(records) + 1} as {name}: {reason}", Place(file)
-            ) from error
+            raise PathgraphError(f"cannot read record {len(records) + 1} as {name}: {reason}", Place(file)) from error
     for message in dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught):
         log.warning("%s: %s", file, message)
     for record in records:
         if not record.seq.defined:
-            raise PathgraphError(
-                f"the record {record.id!r} describes a sequence but has no letters", Place(file)
-            )
+            raise PathgraphError(f"the record {record.id!r} describes a sequence but has no letters", Place(file))
         yield Record(record.id, str(record.seq), Place(file))
 
 
@@ -64,9 +60,11 @@ def _format(opening: str, *names: str, aligned: bool = False) -> SequenceFormat:
     return SequenceFormat(opening, partial(_read, names), aligned)
 
 
+_UNIPROT = r"\S+ +(?:Reviewed|Unreviewed|STANDARD|PRELIMINARY);.* AA\."
+
 GENBANK = _format(r"LOCUS |.*Genetic Sequence Data Bank", "genbank")
-SWISS = _format(r"ID   .* AA\.", "swiss")
-EMBL = _format(r"ID   (?!.* AA\.)", "embl")
+SWISS = _format(rf"ID   {_UNIPROT}", "swiss")
+EMBL = _format(rf"ID   (?!{_UNIPROT})", "embl")
 PIR = _format(r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);", "pir")
 CLUSTAL = _format(r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign", "clustal", aligned=True)
 STOCKHOLM = _format(r"# ?STOCKHOLM", "stockholm", aligned=True)

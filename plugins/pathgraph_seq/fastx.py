@@ -15,18 +15,16 @@ def _name(header: str, place: Place) -> str:
 
 
 def _read_fasta(text: str, file: str) -> Iterator[Record]:
-    """Lines before the first header must be comments. Later, a comment starts with a semicolon."""
     header, place, parts = None, Place(file), list[str]()
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.startswith(">"):
             if header is not None:
                 yield Record(_name(header, place), "".join(parts), place)
             header, place, parts = line, Place(file, number), []
-        elif header is None and line and not line.startswith(_COMMENTS):
-            raise PathgraphError(
-                "letters stand before the first header", Place(file, number), "add a line '>name'"
-            )
-        elif not line.startswith(";"):
+        elif line and not line.startswith(_COMMENTS):
+            if header is None:
+                hint = "add a line '>name'"
+                raise PathgraphError("letters stand before the first header", Place(file, number), hint)
             parts.append(line)
     if header is not None:
         yield Record(_name(header, place), "".join(parts), place)
@@ -40,9 +38,7 @@ def _read_fastq(text: str, file: str) -> Iterator[Record]:
             continue
         place = Place(file, number)
         if not header.startswith("@"):
-            raise PathgraphError(
-                "a FASTQ record must start with '@'", place, "is the record before it too long?"
-            )
+            raise PathgraphError("a FASTQ record must start with '@'", place, "is the record before it too long?")
         name, parts = _name(header, place), []
         for _, line in lines:
             if line.startswith("+"):
@@ -54,13 +50,9 @@ def _read_fastq(text: str, file: str) -> Iterator[Record]:
         while len(quality) < len(letters) and (following := next(lines, None)):
             quality += following[1]
         if len(quality) != len(letters):
-            raise PathgraphError(
-                f"the record {name!r} has {len(letters)} letters and {len(quality)} qualities", place
-            )
+            raise PathgraphError(f"the record {name!r} has {len(letters)} letters and {len(quality)} qualities", place)
         yield Record(name, letters, place, quality)
 
 
-FASTA = SequenceFormat(
-    r"(?!# ?STOCKHOLM|#NEXUS)(?:[#;!].*\n\s*)*+>(?!(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);)", _read_fasta
-)
+FASTA = SequenceFormat(r"(?!# ?STOCKHOLM|#NEXUS)(?:[#;!].*\n\s*)*+>(?!(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);)", _read_fasta)
 FASTQ = SequenceFormat(r"@", _read_fastq)

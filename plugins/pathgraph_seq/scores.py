@@ -52,8 +52,9 @@ def _meanings(letter: str) -> str:
 
 @cache
 def _codons(letter: str) -> list[str]:
-    from Bio.Data.CodonTable import standard_dna_table as code
+    from Bio.Data.CodonTable import unambiguous_dna_by_name
 
+    code = unambiguous_dna_by_name["Standard"]
     codons = {"*": list(code.stop_codons), **_STOP_CODONS}
     for codon, amino_acid in code.forward_table.items():
         codons.setdefault(amino_acid, []).append(codon)

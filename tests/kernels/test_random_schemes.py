@@ -4,18 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from oracles import (
-    GAPS,
-    MODES,
-    all_alignments,
-    assert_valid,
-    biopython,
-    mutate,
-    random_letters,
-    random_rules,
-    seeded,
-)
 
+from oracles import GAPS, MODES, all_alignments, assert_valid, biopython, mutate, random_letters, random_rules, seeded
 from pathgraph.kernels.scale import scaled, whole_scale
 from pathgraph.kernels.states import runs_as_states
 from pathgraph.model import best_trace
@@ -39,11 +29,7 @@ KINDS = {shape: {"gap": shape} for shape in GAPS} | {
 
 
 def same(found, expected):
-    return (
-        found is None
-        if expected in (None, -math.inf)
-        else found == pytest.approx(expected, rel=1e-9, abs=1e-9)
-    )
+    return found is None if expected in (None, -math.inf) else found == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -59,9 +45,7 @@ def test_tiny_pairs_agree_with_enumeration(kind):
             assert same(aligner.score(query, target), best), case
             for found in (aligner.align(query, target), reference.align(query, target)):
                 assert same(found and found.score, best), case
-                assert found is None or same(scores[found.rows, found.query_span, found.target_span], best), (
-                    case
-                )
+                assert found is None or same(scores[found.rows, found.query_span, found.target_span], best), case
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -85,12 +69,7 @@ def test_kernels_return_the_very_path_of_the_interpreter(kind):
         if not isinstance(states, str):
             expected = best_trace(states, aligner.mode, *codes)
         if not isinstance(states, str) or scale:
-            assert (found.cigar, found.query_span, found.target_span) == expected[1:], (
-                rules.text,
-                mode,
-                query,
-                target,
-            )
+            assert (found.cigar, found.query_span, found.target_span) == expected[1:], (rules.text, mode, query, target)
 
 
 @pytest.mark.parametrize("kind", ["linear", "affine", "dear extension", "per side", "floats"])
@@ -101,18 +80,14 @@ def test_affine_scores_equal_biopython(kind):
         aligner, peer = rules.aligner(mode), biopython(rules, mode)
         for _ in range(4):
             query = random_letters(rng, rules.letters, rng.randint(20, 300))
-            target = random_letters(rng, rules.letters, rng.randint(1, 30)) + mutate(
-                rng, query[10:], rules.letters
-            )
+            target = random_letters(rng, rules.letters, rng.randint(1, 30)) + mutate(rng, query[10:], rules.letters)
             found = aligner.align(query, target)
             assert same(found.score, peer.score(query, target)), (rules.text, mode, query, target)
             assert aligner.score(query, target) == found.score
             assert_valid(found, rules, query, target)
 
 
-@pytest.mark.parametrize(
-    "kind", ["two pieces", "three pieces", "logarithmic", "quadratic", "codons", "rewarded"]
-)
+@pytest.mark.parametrize("kind", ["two pieces", "three pieces", "logarithmic", "quadratic", "codons", "rewarded"])
 def test_general_gaps_equal_biopython_callbacks(kind):
     rng = seeded("callbacks", kind)
     for mode in ((), (), () if kind == "rewarded" else "local"):
@@ -121,17 +96,11 @@ def test_general_gaps_equal_biopython_callbacks(kind):
         target = mutate(rng, query[:20] + query[45:], rules.letters) + random_letters(rng, rules.letters, 8)
         for pair in ((query, target), (target, query)):
             found = rules.aligner(mode).align(*pair)
-            assert same(found.score, biopython(rules, mode, affine=False).score(*pair)), (
-                rules.text,
-                mode,
-                pair,
-            )
+            assert same(found.score, biopython(rules, mode, affine=False).score(*pair)), (rules.text, mode, pair)
             assert_valid(found, rules, *pair)
 
 
-@pytest.mark.parametrize(
-    "kind", ["affine", "two pieces", "affine with spaces", "forbidden", "floats", "logarithmic"]
-)
+@pytest.mark.parametrize("kind", ["affine", "two pieces", "affine with spaces", "forbidden", "floats", "logarithmic"])
 def test_batches_and_threads_change_nothing(kind):
     rng = seeded("batches", kind)
     for mode in ("local", (), *rng.sample(MODES[2:], 5)):

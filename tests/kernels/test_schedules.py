@@ -7,8 +7,8 @@ import subprocess
 import sys
 
 import pytest
-from oracles import ENDS, biopython, mutate, parsed, random_letters, random_rules, seeded
 
+from oracles import ENDS, biopython, mutate, parsed, random_letters, random_rules, seeded
 from pathgraph.kernels.cell import build_cell
 from pathgraph.kernels.lanes import FLOAT64, INT8, INT16, INT32, Packed, instruction_set
 from pathgraph.kernels.scan import Scan
@@ -17,10 +17,7 @@ from pathgraph.kernels.stripes import Stripes
 from pathgraph.scheme import lower
 
 LANES = {"int16": INT16, "int32": INT32, "float64": FLOAT64}
-MODES = {
-    "local": ["local"],
-    "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")],
-}
+MODES = {"local": ["local"], "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")]}
 MEMORY = 1 << 30
 
 
@@ -37,10 +34,7 @@ class Setup:
 
     def check(self, query, target, score, trace):
         expected = self.scalar.align(query, target)
-        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (
-            query,
-            target,
-        )
+        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (query, target)
         assert score == (self.peer.score(query, target) if query and target else expected.score)
 
 
@@ -57,9 +51,7 @@ def test_stripes_at_lengths_around_the_lane_count(lane, modes):
         scorer, tracer = (Stripes(setup.packed, trace, MEMORY) for trace in (False, True))
         for m, n in sizes:
             query = random_letters(rng, "ABC", m)
-            target = (
-                mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n)
-            )[:n]
+            target = (mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n))[:n]
             codes, gain = (setup.encode(query), setup.encode(target)), 5 * min(m, n)
             score, height, arrays = tracer.fill(*codes, gain)
             setup.check(query, target, scorer.fill(*codes, gain)[0], tracer.walk(score, m, n, height, arrays))
@@ -101,9 +93,7 @@ def test_the_instruction_set_is_the_one_asked_for():
     assert INT16.count == {"AVX-512": 32, "AVX2": 16, "portable": 8}[instruction_set().name]
 
 
-@pytest.mark.parametrize(
-    ("name", "cpu", "features"), [("AVX2", "haswell", "+avx2,+bmi2"), ("portable", "generic", "")]
-)
+@pytest.mark.parametrize(("name", "cpu", "features"), [("AVX2", "haswell", "+avx2,+bmi2"), ("portable", "generic", "")])
 def test_narrower_instruction_sets_pass_this_file(name, cpu, features):
     if name == "AVX2" and (platform.machine() != "x86_64" or not instruction_set().has_lookup):
         pytest.skip("this CPU has no AVX2")

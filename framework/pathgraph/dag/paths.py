@@ -53,9 +53,7 @@ def longest_path(graph: Dag, source: Hashable, sink: Hashable) -> Path | None:
     return Path(best[sink], tuple(reversed(nodes)), tuple(reversed(edges)))
 
 
-def _forward(
-    graph: Dag, source: Hashable, sink: Hashable, semiring: Semiring[Value]
-) -> dict[Hashable, Value]:
+def _forward(graph: Dag, source: Hashable, sink: Hashable, semiring: Semiring[Value]) -> dict[Hashable, Value]:
     for node in (source, sink):
         if node not in graph.incoming:
             raise PathgraphError(f"the graph has no node {node!r}")

@@ -19,16 +19,7 @@ from pathgraph.table import Table, json_value
 from pathgraph.tasks import PathOrText
 
 FORMAT_VERSION = 1
-SUMMARY_COLUMNS = (
-    "variant",
-    "metric",
-    "value",
-    "low",
-    "high",
-    "difference",
-    "difference_low",
-    "difference_high",
-)
+SUMMARY_COLUMNS = ("variant", "metric", "value", "low", "high", "difference", "difference_low", "difference_high")
 
 
 def create(folder: Path) -> None:
@@ -54,13 +45,9 @@ def tsv(table: Table) -> str:
 
 def results(outcomes: Sequence[Outcome]) -> Table:
     """A row for each variant and item."""
-    columns = tuple(
-        dict.fromkeys(["variant", *(column for outcome in outcomes for column in outcome.table.columns)])
-    )
+    columns = tuple(dict.fromkeys(["variant", *(column for outcome in outcomes for column in outcome.table.columns)]))
     blank = dict.fromkeys(columns)
-    return Table(
-        columns, [blank | row | {"variant": outcome.name} for outcome in outcomes for row in outcome.rows]
-    )
+    return Table(columns, [blank | row | {"variant": outcome.name} for outcome in outcomes for row in outcome.rows])
 
 
 def summary_rows(standings: Sequence[Standing]) -> list[dict[str, object]]:
@@ -96,11 +83,7 @@ def versions() -> dict[str, str]:
 
 
 def _scheme(scheme: Scheme) -> dict[str, object]:
-    return {
-        "name": scheme.name,
-        "text": scheme.text,
-        "params": {k: _plain(v) for k, v in scheme.params.items()},
-    }
+    return {"name": scheme.name, "text": scheme.text, "params": {k: _plain(v) for k, v in scheme.params.items()}}
 
 
 def _plain(value: object) -> object:
@@ -118,9 +101,7 @@ def _inputs(spec: Spec, outcome: Outcome) -> Iterator[Path]:
         elif spec.task.parameters[name].kind is PathOrText and exists(value):
             yield Path(value)
         else:
-            yield from (
-                path for path in (value if isinstance(value, list) else [value]) if isinstance(path, Path)
-            )
+            yield from (path for path in (value if isinstance(value, list) else [value]) if isinstance(path, Path))
 
 
 def _sha256(path: Path) -> str:

@@ -27,11 +27,12 @@ _WIDTH = 9
 @contextmanager
 def style() -> Iterator[None]:
     """The look of all figures. Dollar signs in names are not mathematics."""
-    settings = {"axes.spines.top": False, "axes.spines.right": False, "font.size": 9, "legend.frameon": False}
-    with (
-        mpl.rc_context(settings | {"text.parse_math": False, "svg.hashsalt": "pathgraph"}),
-        warnings.catch_warnings(),
-    ):
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rc("axes.spines", top=False, right=False)
+        mpl.rc("font", size=9)
+        mpl.rc("legend", frameon=False)
+        mpl.rc("text", parse_math=False)
+        mpl.rc("svg", hashsalt="pathgraph")
         warnings.simplefilter("ignore")  # A missing glyph or a very long name is no reason to alarm anyone.
         yield
 
@@ -43,16 +44,12 @@ def colour(index: int) -> str:
 def differences(ranking: Sequence[Standing], order: Sequence[str], metrics: Sequence[str]) -> str:
     """Each variant's paired difference from the baseline, with its interval."""
     figure = Figure((_WIDTH, 0.9 + 0.3 * len(ranking)), layout="constrained")
-    for axes, metric in zip(
-        figure.subplots(1, len(metrics), sharey=True, squeeze=False)[0], metrics, strict=True
-    ):
+    for axes, metric in zip(figure.subplots(1, len(metrics), sharey=True, squeeze=False)[0], metrics, strict=True):
         axes.axvline(0, color="#999999", linewidth=0.8)
         for row, standing in enumerate(ranking):
             if standing.name == order[0] or metric in standing.differences:
                 value, low, high = standing.differences.get(metric, (0, None, None))
-                axes.plot(
-                    value, row, "o", [low, high], [row, row], "-", color=colour(order.index(standing.name))
-                )
+                axes.plot(value, row, "o", [low, high], [row, row], "-", color=colour(order.index(standing.name)))
         axes.set_yticks(range(len(ranking)), [standing.name for standing in ranking])
         axes.set(xlabel=f"difference in {metric}", ylim=(len(ranking) - 0.5, -0.5))
     return _image(figure)
@@ -70,9 +67,7 @@ def items(outcomes: Sequence[Outcome], metric: str) -> str:
     for index, found in enumerate(values):
         rows = np.arange(len(order)) - 0.6 * ((index + 0.5) / len(values) - 0.5)
         marker = _MARKERS[index % len(_MARKERS)]
-        lines += axes.plot(
-            [found.get(item, np.nan) for item in order], rows, marker, color=colour(index), markersize=4
-        )
+        lines += axes.plot([found.get(item, np.nan) for item in order], rows, marker, color=colour(index), markersize=4)
     for row in range(0, len(order), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#f2f2f2", zorder=0)
     axes.set_yticks(range(len(order)), [" / ".join(map(str, about)) for about, _ in order])
@@ -87,11 +82,9 @@ def _against_baseline(outcomes: Sequence[Outcome], metric: str) -> str:
     figure = Figure((_WIDTH * columns / 3, 3 * rows), layout="constrained")
     for index, outcome in enumerate(outcomes[1:], 1):
         axes, found = figure.add_subplot(rows, columns, index), outcome.values(metric)
-        points = np.array([(baseline[item], found[item]) for item in found if item in baseline]).reshape(
-            -1, 2
-        )
+        points = np.array([(baseline[item], found[item]) for item in found if item in baseline]).reshape(-1, 2)
         axes.scatter(
-            *points.T, s=8, alpha=0.5, linewidths=0, color=colour(index), rasterized=len(points) > 2000
+            points[:, 0], points[:, 1], s=8, alpha=0.5, linewidths=0, color=colour(index), rasterized=len(points) > 2000
         )
         axes.axline((min(baseline.values()),) * 2, slope=1, color="#999999", linewidth=0.8)
         axes.set(xlabel=outcomes[0].name, ylabel=outcome.name)
@@ -127,15 +120,10 @@ def _gap_costs(scheme: Scheme) -> dict[str, Scores]:
     """One curve, or one for each side, as far as the scheme defines it."""
     for longest in range(_LONGEST_GAP, 0, -1):
         with suppress(PathgraphError):
-            insertion, deletion = (
-                scheme.gap_costs("insertion", longest),
-                scheme.gap_costs("deletion", longest),
-            )
+            insertion, deletion = (scheme.gap_costs("insertion", longest), scheme.gap_costs("deletion", longest))
             break
     return (
-        {"": insertion}
-        if np.array_equal(insertion, deletion)
-        else {" (insertion)": insertion, " (deletion)": deletion}
+        {"": insertion} if np.array_equal(insertion, deletion) else {" (insertion)": insertion, " (deletion)": deletion}
     )
 
 

@@ -17,9 +17,7 @@ def render(spec: Spec, outcomes: Sequence[Outcome], ranking: Sequence[Standing])
     metrics = [metric for metric in baseline.table.metrics if baseline.values(metric)]
     with plots.style():
         figures = {
-            "differences": plots.differences(ranking, order, metrics)
-            if metrics and len(outcomes) > 1
-            else None,
+            "differences": plots.differences(ranking, order, metrics) if metrics and len(outcomes) > 1 else None,
             "per_item": {metric: plots.items(outcomes, metric) for metric in metrics},
             "gap_curves": plots.gap_curves(outcomes) if any(outcome.scheme for outcome in outcomes) else None,
         }

@@ -49,9 +49,7 @@ class _Reader:
 
     def spec(self) -> Spec:
         whole = Place(str(self._path))
-        top = {
-            name: value for name, (_, value) in self._mapping(self._compose(), "a spec", "key", _KEYS).items()
-        }
+        top = {name: value for name, (_, value) in self._mapping(self._compose(), "a spec", "key", _KEYS).items()}
         if "task" not in top:
             raise PathgraphError("the spec names no task", whole, "add a line like 'task: accuracy'")
         task = Task.load(self._scalar(top["task"], "task"), self._place(top["task"]))
@@ -78,16 +76,10 @@ class _Reader:
             mark = error.problem_mark
             place = self._at(mark.line, mark.column, 1) if mark else Place(str(self._path))
             found = place.text[place.column - 1 : place.column]
-            hint = (
-                "indent with spaces"
-                if found == "\t"
-                else "check the indents, and quote values that hold * : # or {"
-            )
+            hint = "indent with spaces" if found == "\t" else "check the indents, and quote values that hold * : # or {"
             raise PathgraphError(f"this is not valid YAML: {error.problem}", place, hint) from None
         except (yaml.YAMLError, RecursionError) as error:
-            cause = (
-                "it is nested too deeply" if isinstance(error, RecursionError) else str(error).split("\n")[0]
-            )
+            cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error).split("\n")[0]
             raise PathgraphError(f"this is not valid YAML: {cause}", Place(str(self._path))) from None
         return node
 
@@ -108,13 +100,9 @@ class _Reader:
         name, kind = parameter.name, parameter.written_as
         value: object
         if get_origin(kind) is dict:
-            value = {
-                key: self._scalar(v, key) for key, (_, v) in self._mapping(node, repr(name), "param").items()
-            }
+            value = {key: self._scalar(v, key) for key, (_, v) in self._mapping(node, repr(name), "param").items()}
         elif get_origin(kind) is list:
-            value = [
-                self._scalar(v, name) for v in (node.value if isinstance(node, yaml.SequenceNode) else [node])
-            ]
+            value = [self._scalar(v, name) for v in (node.value if isinstance(node, yaml.SequenceNode) else [node])]
         elif node.tag == _NULL and parameter.default is None:
             value = None
         else:

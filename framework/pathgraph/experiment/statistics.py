@@ -37,10 +37,7 @@ def bootstrap(values: Sequence[float], seed: int) -> Estimate:
     if len(values) == 1:
         return Estimate(values[0], None, None)
     data, random = np.array(values), np.random.default_rng(seed)
-    resamples, at_once = (
-        max(200, min(_RESAMPLES, _DRAWS_AT_MOST // len(data))),
-        _DRAWS_AT_ONCE // len(data) + 1,
-    )
+    resamples, at_once = (max(200, min(_RESAMPLES, _DRAWS_AT_MOST // len(data))), _DRAWS_AT_ONCE // len(data) + 1)
     means = [
         data[random.integers(len(data), size=(min(at_once, resamples - done), len(data)))].mean(axis=1)
         for done in range(0, resamples, at_once)

@@ -67,6 +67,4 @@ def run(spec: str, *, out: Path | None = None, threads: int = 0) -> Ranking:
     folder.write(out, texts)
     log.warning("the report is %s", out / "report.html")
     rows = folder.summary_rows(ranking)
-    return Ranking(
-        folder.SUMMARY_COLUMNS, rows, title=experiment.title, standings=ranking, baseline=outcomes[0].name
-    )
+    return Ranking(folder.SUMMARY_COLUMNS, rows, title=experiment.title, standings=ranking, baseline=outcomes[0].name)

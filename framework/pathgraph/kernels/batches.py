@@ -1,87 +1,85 @@
-"""Cutting all queries against all targets into jobs that suit both the solvers and the threads."""
+"""Cutting many pairs into jobs that suit both the solvers and the threads."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, product
+from typing import TypeVar
 
 import numpy as np
 
 from pathgraph.kernels.plans import Plan, Plans
-from pathgraph.kernels.threads import in_order, thread_count
+from pathgraph.kernels.threads import in_order
 from pathgraph.model import Codes, Scores, Trace
+
+Pair = TypeVar("Pair", bound=tuple[Sequence[object] | Codes, Sequence[object] | Codes])
+Result = TypeVar("Result")
 
 _JOBS_PER_THREAD = 4
 _QUERIES_PER_JOB = 64
 _TARGETS_PER_JOB = 4096
 _WIDEST_GROUP = 64
+_PAIRS_PER_JOB = 1024
+_CELLS_PER_JOB = 1 << 26
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Queries and targets, at least one of each, in the alphabet of `plans`."""
+def score_matrix(plans: Plans, queries: Sequence[Codes], targets: Sequence[Codes], threads: int) -> Scores:
+    """Each query against each target. A job takes targets of like length, which fill SIMD lanes well."""
+    longest_first = np.argsort([-len(target) for target in targets], kind="stable").tolist()
+    width = min(_TARGETS_PER_JOB, _share(len(queries) * len(targets), threads))
+    columns = _cut(longest_first, width + -width % _WIDEST_GROUP if width > _WIDEST_GROUP else width)
+    rows = _cut(list(range(len(queries))), min(_QUERIES_PER_JOB, _share(len(queries) * len(columns), threads)))
+    found = np.empty((len(queries), len(targets)))
 
-    plans: Plans
-    queries: Sequence[Codes]
-    targets: Sequence[Codes]
+    def job(own_columns: list[int], own_rows: list[int]) -> None:
+        lengths = {len(queries[row]) for row in own_rows} | {len(targets[column]) for column in own_columns}
+        used = {plans[length] for length in lengths}
+        blocks = {(used.pop(), tuple(own_rows)): own_columns} if len(used) == 1 else {}
+        for row, column in () if blocks else product(own_rows, own_columns):
+            blocks.setdefault((plans[max(len(queries[row]), len(targets[column]))], (row,)), []).append(column)
+        for (plan, some_rows), some_columns in blocks.items():
+            scores = plan.solver.scores([queries[r] for r in some_rows], [targets[c] for c in some_columns])
+            found[np.ix_(some_rows, some_columns)] = plan.scores(scores)
 
-    def scores(self, threads: int) -> Scores:
-        """The matrix of scores. A job takes targets of like length, which fill SIMD lanes well."""
-        threads = self._threads(threads, trace=False)
-        longest_first = np.argsort([-len(target) for target in self.targets], kind="stable").tolist()
-        columns = self._chunks(longest_first, threads)
-        size = min(_QUERIES_PER_JOB, len(self.queries) * len(columns) // self._jobs(threads) or 1)
-        rows = [list(range(len(self.queries))[at : at + size]) for at in range(0, len(self.queries), size)]
-        found = np.empty((len(self.queries), len(self.targets)))
-        for _ in in_order((partial(self._score, found, r, c) for c, r in product(columns, rows)), threads):
-            pass
-        return found
+    for _ in in_order((partial(job, *block) for block in product(columns, rows)), threads):
+        pass
+    return found
 
-    def traces(self, threads: int) -> Iterator[Trace | None]:
-        """The path of each pair, row by row."""
-        threads = self._threads(threads, trace=True)
-        columns = self._chunks(list(range(len(self.targets))), threads)
-        jobs = (partial(self._trace, query, chunk) for query, chunk in product(self.queries, columns))
-        return chain.from_iterable(in_order(jobs, threads))
 
-    def _threads(self, threads: int, trace: bool) -> int:
-        m, n = max(map(len, self.queries)), max(map(len, self.targets))
-        return self.plans.threads_within_memory(m, n, trace, thread_count(threads))
+def trace_pairs(plans: Plans, pairs: list[tuple[Codes, Codes]]) -> list[Trace | None]:
+    """The path of each pair. Those that share their query are handed to the solver together."""
+    groups: dict[tuple[Plan, int], list[int]] = {}
+    for index, (query, target) in enumerate(pairs):
+        groups.setdefault((plans[max(len(query), len(target))], id(query)), []).append(index)
+    found: dict[int, Trace | None] = {}
+    for (plan, _), members in groups.items():
+        traces = plan.solver.traces(pairs[members[0]][0], [pairs[index][1] for index in members])
+        found.update(zip(members, map(plan.trace, traces), strict=True))
+    return [found[index] for index in range(len(pairs))]
 
-    @staticmethod
-    def _jobs(threads: int) -> int:
-        return 1 if threads == 1 else _JOBS_PER_THREAD * threads
 
-    def _chunks(self, columns: list[int], threads: int) -> list[list[int]]:
-        """Cut the targets finely enough that few queries still keep every thread busy."""
-        size = min(_TARGETS_PER_JOB, -(-len(columns) * len(self.queries) // self._jobs(threads)))
-        size += -size % _WIDEST_GROUP if size > _WIDEST_GROUP else 0
-        return [columns[at : at + size] for at in range(0, len(columns), size)]
+def in_chunks(
+    solve: Callable[[list[Pair]], list[Result]], pairs: Iterable[Pair], count: int, threads: int
+) -> Iterator[Result]:
+    """`solve` for `count` pairs, a chunk at a time and in their order."""
+    most = min(_PAIRS_PER_JOB, _share(count, threads))
 
-    def _by_plan(self, m: int, columns: list[int]) -> dict[Plan, list[int]]:
-        shares: dict[Plan, list[int]] = {}
-        for column in columns:
-            shares.setdefault(self.plans[max(m, len(self.targets[column]))], []).append(column)
-        return shares
+    def jobs() -> Iterator[Callable[[], list[Result]]]:
+        chunk, cells = [], 0
+        for pair in pairs:
+            chunk.append(pair)
+            cells += len(pair[0]) * len(pair[1])
+            if len(chunk) == most or cells > _CELLS_PER_JOB:
+                yield partial(solve, chunk)
+                chunk, cells = [], 0
+        yield partial(solve, chunk)
 
-    def _score(self, found: Scores, rows: list[int], columns: list[int]) -> None:
-        lengths = {len(self.queries[row]) for row in rows} | {len(self.targets[column]) for column in columns}
-        plans = {self.plans[length] for length in lengths}
-        if len(plans) == 1:
-            blocks = [(plans.pop(), rows, columns)]
-        else:
-            blocks = [
-                (p, [row], c)
-                for row in rows
-                for p, c in self._by_plan(len(self.queries[row]), columns).items()
-            ]
-        for plan, own_rows, own_columns in blocks:
-            queries, targets = [self.queries[row] for row in own_rows], [self.targets[c] for c in own_columns]
-            found[np.ix_(own_rows, own_columns)] = plan.scores(plan.solver.scores(queries, targets))
+    return chain.from_iterable(in_order(jobs(), threads))
 
-    def _trace(self, query: Codes, columns: list[int]) -> list[Trace | None]:
-        found: dict[int, Trace | None] = {}
-        for plan, own in self._by_plan(len(query), columns).items():
-            traces = plan.solver.traces(query, [self.targets[column] for column in own])
-            found.update(zip(own, map(plan.trace, traces), strict=True))
-        return [found[column] for column in columns]
+
+def _share(count: int, threads: int) -> int:
+    """How many of `count` things a job may take, so that every thread stays busy."""
+    return max(1, count if threads == 1 else count // (_JOBS_PER_THREAD * threads))
+
+
+def _cut(indices: list[int], size: int) -> list[list[int]]:
+    return [indices[at : at + size] for at in range(0, len(indices), size)]

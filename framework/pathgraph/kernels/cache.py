@@ -63,10 +63,7 @@ class Kernel:
             with FileLock(folder.with_suffix(".lock")):
                 return self._load_sealed(folder, signature) or self._build(folder, signature)
         except OSError as error:
-            cause, hint = (
-                f"cannot keep a kernel here: {error.strerror}",
-                "set PATHGRAPH_CACHE_DIR to another folder",
-            )
+            cause, hint = (f"cannot keep a kernel here: {error.strerror}", "set PATHGRAPH_CACHE_DIR to another folder")
             raise PathgraphError(cause, Place(str(folder)), hint) from error
 
     def _load_sealed(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any] | None:
@@ -124,15 +121,8 @@ def _toolchain() -> str:
     import numba
     from numba.core.registry import cpu_target
 
-    versions = (
-        sys.version,
-        numba.__version__,
-        llvmlite.__version__,
-        cpu_target.target_context.codegen().magic_tuple(),
-    )
-    return str(versions) + "".join(
-        (_HERE / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS
-    )
+    versions = (sys.version, numba.__version__, llvmlite.__version__, cpu_target.target_context.codegen().magic_tuple())
+    return str(versions) + "".join((_HERE / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS)
 
 
 @cache

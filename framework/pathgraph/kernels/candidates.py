@@ -41,15 +41,7 @@ def _crossing(run: Any, value: float, origin: int, older: Any, low: int, high: i
 
 @_inlined
 def concave(
-    store: Any,
-    heads: Any,
-    line: int,
-    depth: int,
-    run: Any,
-    position: int,
-    last: int,
-    value: float,
-    tolerance: float,
+    store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:
     """For a concave cost an older candidate gains with distance, so they form a stack with the newest on top.
 
@@ -85,15 +77,7 @@ def concave(
 
 @_inlined
 def convex(
-    store: Any,
-    heads: Any,
-    line: int,
-    depth: int,
-    run: Any,
-    position: int,
-    last: int,
-    value: float,
-    tolerance: float,
+    store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:
     """For a convex cost a newer candidate gains with distance, so they form a queue, kept in a ring.
 
@@ -127,31 +111,23 @@ def convex(
 
 @_inlined
 def arbitrary(
-    store: Any,
-    heads: Any,
-    line: int,
-    depth: int,
-    run: Any,
-    position: int,
-    last: int,
-    value: float,
-    tolerance: float,
+    store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:
-    """Try every length, eight at a time. `run` ends with eight forbidden lengths, which hide what lies beyond.
+    """Try every length, eight at a time. `run` ends with the longest that is allowed.
 
     The values are stored backwards, so that those before a position line up with the run's scores.
     """
     newest = line * depth + last - position
     store[newest] = value
     heads[2 * line] += 1
-    lengths = min(heads[2 * line], len(run) - 9)
-    found = splat(load(run, 0, 8), -inf)
+    lengths = min(heads[2 * line], len(run) - 1)
+    found = splat(load(run, 0, 8), -inf)  # The load only names the type, and is optimised away.
     for k in range(0, lengths - 7, 8):
         found = maximum(found, add(load(store, newest + k, 8), load(run, 1 + k, 8)))
     best = largest(found)
     for k in range(lengths - lengths % 8, lengths):
         best = max(best, store[newest + k] + run[1 + k])
-    if tolerance < 0:
+    if tolerance < 0:  # The caller needs no length.
         return best, 0
     k, tied = 0, best - tolerance * abs(best)
     while k < lengths - 1 and store[newest + k] + run[1 + k] < tied:

@@ -15,6 +15,7 @@ back along the recorded choices.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import combinations
 
 from pathgraph.model import Mode, Model, Move, Scores
 from pathgraph.model.record import DELETION, INSERTION, PAIR, Step
@@ -132,12 +133,9 @@ def cell_refusal(model: Model, mode: Mode) -> str | None:
         return "a move is silent, or consumes several letters on one side"
     if len(pairs) != 1 or pairs[0] is not model.moves[0] or pairs[0].letters is None:
         return "the first move, and no other, must score a letter pair"
-    for key in (lambda move: move.into, lambda move: move.step):
-        seen: dict[object, Move] = {}
-        for move in model.moves:
-            other = seen.setdefault(key(move), move)
-            if other.step != move.step or other.letters is not move.letters:
-                return "moves into one state, or in one direction, must consume and score letters alike"
+    for a, b in combinations(model.moves, 2):
+        if (a.into == b.into or a.step == b.step) and (a.step != b.step or a.letters is not b.letters):
+            return "moves into one state, or in one direction, must consume and score letters alike"
     entered = {move.into for move in model.moves}
     if mode.local:
         begins = [move for move in model.moves if set(move.sources) & set(model.start)]
@@ -178,7 +176,5 @@ def build_cell(model: Model, mode: Mode) -> tuple[Cell, Weights]:
         for moves in entering.values()
     )
     tables = {move.step: move.letters for move in model.moves if move.letters is not None}
-    weights = Weights(
-        tables[PAIR], tables.get(INSERTION), tables.get(DELETION), tuple(cost for _, cost in costs)
-    )
+    weights = Weights(tables[PAIR], tables.get(INSERTION), tables.get(DELETION), tuple(cost for _, cost in costs))
     return Cell(tuple(states.values()), carries, best_of(model.end), mode.local, len(costs)), weights

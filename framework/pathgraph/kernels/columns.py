@@ -76,9 +76,7 @@ def columns_source(cell: Cell, shapes: Mapping[int, str], spaces: bool, trace: b
         down = cell.carries[carry].step == INSERTION
         side, name = ("query", f"above{carry}") if down else ("target", f"left{carry}")
         spent, leaving = ("spent", name) if down else ("rows[2 * m + 2]", "rows[2 * i + 1]")
-        spend = snippet(
-            _SPEND.replace("$side_", f"{side}_"), spaces, spent=spent, letter="a" if down else "b"
-        )
+        spend = snippet(_SPEND.replace("$side_", f"{side}_"), spaces, spent=spent, letter="a" if down else "b")
         if down:
             open_column += [f"{name}, spent = -inf, 0.0", "column_heads[1] = 0"]
             open_column.append("free_column = (j == 0 and any_query_start) or (j == n and any_query_end)")
@@ -98,8 +96,7 @@ def columns_source(cell: Cell, shapes: Mapping[int, str], spaces: bool, trace: b
             shape=shape,
             leaving=leaving + f" - {side}_before" * spaces,
             tolerance="tolerance" if trace else -1.0,
-            after=snippet(f"{name} += {spent}", spaces)
-            + snippet(f"lengths[2 * cell + {int(down)}] = length", trace),
+            after=snippet(f"{name} += {spent}", spaces) + snippet(f"lengths[2 * cell + {int(down)}] = length", trace),
         )
     keep += snippet("bits[cell] = decided", trace) + snippet("ends[n + 1 + i] = left0", not cell.local)
     return fill(

@@ -25,12 +25,8 @@ class Arithmetic:
 
 
 INTEGERS = Arithmetic("add({}, {})", "maximum({}, {})", "mark(bits, cell + {plane}, {second}, {first})", True)
-FLOATS = Arithmetic(
-    INTEGERS.times, INTEGERS.plus, "mark(bits, cell + {plane}, lower({second}, tolerance), {first})"
-)
-SCALARS = Arithmetic(
-    "{} + {}", "max({}, {})", "decided |= ({second} - tolerance * abs({second}) > {first}) << {plane}"
-)
+FLOATS = Arithmetic(INTEGERS.times, INTEGERS.plus, "mark(bits, cell + {plane}, lower({second}, tolerance), {first})")
+SCALARS = Arithmetic("{} + {}", "max({}, {})", "decided |= ({second} - tolerance * abs({second}) > {first}) << {plane}")
 
 
 def emit_cell(cell: Cell, arithmetic: Arithmetic, trace: bool, column: str = "") -> list[str]:
@@ -51,19 +47,17 @@ def emit_cell(cell: Cell, arithmetic: Arithmetic, trace: bool, column: str = "")
         match node:
             case Start():
                 continue
-            case Arrival(carry) if node not in cell.states:
-                names[node] = arrivals[carry]
+            case Arrival(index) if node not in cell.states:
+                names[node] = arrivals[index]
                 continue
-            case Arrival(carry):
-                value = arrivals[carry]
+            case Arrival(index):
+                value = arrivals[index]
             case Sum(operand, weight):
                 value = arithmetic.times.format(names[operand], weight)
             case Choice(first, second):
                 if trace:
                     plane = cell.choices.index(node)
-                    lines.append(
-                        arithmetic.record.format(plane=plane, first=names[first], second=names[second])
-                    )
+                    lines.append(arithmetic.record.format(plane=plane, first=names[first], second=names[second]))
                 if first == Start() and arithmetic.restarts:
                     names[node] = names[second]
                     continue
@@ -72,9 +66,7 @@ def emit_cell(cell: Cell, arithmetic: Arithmetic, trace: bool, column: str = "")
         lines.append(f"{names[node]} = {value}")
     if cell.local:
         if trace:
-            lines.append(
-                arithmetic.record.format(plane=cell.planes - 1, first="best", second=names[cell.end])
-            )
+            lines.append(arithmetic.record.format(plane=cell.planes - 1, first="best", second=names[cell.end]))
         lines.append(f"best = {arithmetic.plus.format('best', names[cell.end])}")
     lines.append(f"diagonal{column} = left0")
     for index, carry in enumerate(cell.carries):
@@ -88,11 +80,7 @@ def _name(cell: Cell, node: Node, names: dict[Node, str]) -> str:
         return f"state{cell.states.index(node)}"
     if isinstance(node, Sum):
         return f"{names[node.value]}_{node.weight}"
-    if (
-        isinstance(node, Choice)
-        and node.second in cell.states
-        and names[node.first].startswith(("state", "any"))
-    ):
+    if isinstance(node, Choice) and node.second in cell.states and names[node.first].startswith(("state", "any")):
         states = names[node.first].removeprefix("state").removeprefix("any")
         return f"any{states}_{cell.states.index(node.second)}"
     return f"choice{cell.nodes.index(node)}"
@@ -110,9 +98,7 @@ def fill(template: str, **parts: str | int | float | Iterable[str]) -> str:
     for line in dedent(template).strip().split("\n"):
         if alone := re.fullmatch(r"( *)\$(\w+)", line):
             part = parts[alone[2]]
-            block = (
-                part if isinstance(part, Iterable) and not isinstance(part, str) else str(part).splitlines()
-            )
+            block = part if isinstance(part, Iterable) and not isinstance(part, str) else str(part).splitlines()
             lines += [alone[1] + text for text in block]
         else:
             lines.append(re.sub(r"\$(\w+)", lambda found: str(parts[found[1]]), line))

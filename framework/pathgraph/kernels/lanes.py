@@ -103,9 +103,7 @@ class Lane:
 
 INT8 = Lane(np.dtype(np.int8), -(2**7), 2**7 - 1)
 INT16 = Lane(np.dtype(np.int16), -(2**15), 2**15 - 1)
-INT32 = Lane(
-    np.dtype(np.int32), -(2**30), 2**30 - 1
-)  # No CPU saturates these, so two floors must add safely.
+INT32 = Lane(np.dtype(np.int32), -(2**30), 2**30 - 1)  # No CPU saturates these, so two floors must add safely.
 FLOAT64 = Lane(np.dtype(np.float64), -math.inf, math.inf)
 
 

@@ -2,31 +2,29 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import chain, product
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
 from pathgraph.errors import PathgraphError
-from pathgraph.kernels.batches import Batch
+from pathgraph.kernels.batches import in_chunks, score_matrix, trace_pairs
 from pathgraph.kernels.memory import parse_size, require_memory
 from pathgraph.kernels.plans import Plan, Plans
-from pathgraph.kernels.threads import checkpoint, in_order, thread_count
+from pathgraph.kernels.threads import checkpoint, thread_count
 from pathgraph.model import Codes, Mode, Scores, Trace
 from pathgraph.scheme import Letters, Scheme
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BYTES_PER_LETTER_PAIR = 96  # While a table of pair scores is evaluated and packed.
-_PAIRS_PER_JOB = 64
 
 
 class Planner:
     """Runs one scheme in one mode, with the best solver for each pair unless `solver` names one."""
 
-    def __init__(
-        self, scheme: Scheme, mode: Mode, memory: str | int = "1G", solver: str | None = None
-    ) -> None:
+    def __init__(self, scheme: Scheme, mode: Mode, memory: str | int = "1G", solver: str | None = None) -> None:
         self._alphabet, self._memory = scheme.alphabet, parse_size(memory)
         self._new_plans = partial(Plans, scheme, mode=mode, memory=self._memory, solver=solver)
         self._plans = self._new_plans(self._alphabet)
@@ -49,18 +47,20 @@ class Planner:
         self, queries: Sequence[Letters], targets: Sequence[Letters], paired: bool = False, threads: int = 1
     ) -> Scores:
         """A matrix of each query against each target, or a vector if `paired`. NaN stands for no path."""
-        if batch := self._batch(queries, targets, paired):
-            return batch.scores(threads)
-        found = np.array(list(self._one_by_one(self.score, queries, targets, paired, threads)), np.float64)
-        return found if paired else found.reshape(len(queries), len(targets))
+        coded, threads = self._admit(queries, targets, paired, threads, trace=False)
+        if coded and not paired:
+            return score_matrix(self._plans, *coded, threads)
+        found = in_chunks(partial(_each, self.score), *_pairs(queries, targets, paired), threads)
+        return np.array(list(found), np.float64).reshape(-1 if paired else (len(queries), len(targets)))
 
     def traces(
         self, queries: Sequence[Letters], targets: Sequence[Letters], paired: bool = False, threads: int = 1
     ) -> Iterator[Trace | None]:
         """The paths of `scores`, row by row. Bad letters and oversize pairs are refused before the first."""
-        if batch := self._batch(queries, targets, paired):
-            return batch.traces(threads)
-        return self._one_by_one(self.trace, queries, targets, paired, threads)
+        coded, threads = self._admit(queries, targets, paired, threads, trace=True)
+        if coded:
+            return in_chunks(partial(trace_pairs, self._plans), *_pairs(*coded, paired), threads)
+        return in_chunks(partial(_each, self.trace), *_pairs(queries, targets, paired), threads)
 
     def _prepare(self, query: Letters, target: Letters) -> tuple[Plan, Codes, Codes]:
         alphabet, plans = self._alphabet, self._plans
@@ -71,51 +71,43 @@ class Planner:
         coded = alphabet.encode(query, "the query"), alphabet.encode(target, "the target")
         return plans[max(len(query), len(target))], coded[0], coded[1]
 
-    def _batch(self, queries: Sequence[Letters], targets: Sequence[Letters], paired: bool) -> Batch | None:
-        """All against all in one alphabet, or None where pairs must go one by one."""
+    def _admit(
+        self, queries: Sequence[Letters], targets: Sequence[Letters], paired: bool, threads: int, trace: bool
+    ) -> tuple[tuple[list[Codes], list[Codes]] | None, int]:
+        """Check a batch. Return its codes, unless each pair needs an alphabet of its own, and the threads to use."""
         if paired and len(queries) != len(targets):
             cause = f"cannot pair {len(queries):,} queries with {len(targets):,} targets"
             raise PathgraphError(cause, hint="give as many of each, or align all against all")
-        if (
-            paired
-            or not queries
-            or not targets
-            or self._alphabet.covering(*queries, *targets) is not self._alphabet
-        ):
-            return None
-        return Batch(self._plans, self._encode(queries, "query"), self._encode(targets, "target"))
+        coded = None
+        if self._alphabet.covering(*queries, *targets) is self._alphabet:
+            coded = self._encode(queries, "query"), self._encode(targets, "target")
+        threads, heights, widths = thread_count(threads), list(map(len, queries)), list(map(len, targets))
+        if heights and widths:
+            for m, n in _largest(set(zip(heights, widths, strict=True))) if paired else [(max(heights), max(widths))]:
+                threads = self._plans.threads_within_memory(m, n, trace, threads)
+        return coded, threads
 
     def _encode(self, sequences: Sequence[Letters], role: str) -> list[Codes]:
-        return [
-            self._alphabet.encode(letters, f"{role} {number}") for number, letters in enumerate(sequences, 1)
-        ]
+        """A sequence that is given several times is encoded once."""
+        known: dict[int, Codes] = {}
+        for number, letters in enumerate(sequences, 1):
+            if id(letters) not in known:
+                known[id(letters)] = self._alphabet.encode(letters, f"{role} {number}")
+        return [known[id(letters)] for letters in sequences]
 
-    def _one_by_one(
-        self,
-        solve: Callable[[Letters, Letters], Result],
-        queries: Sequence[Letters],
-        targets: Sequence[Letters],
-        paired: bool,
-        threads: int,
-    ) -> Iterator[Result]:
-        pairs = list(zip(queries, targets, strict=True) if paired else product(queries, targets))
-        if not self._alphabet.open:
-            self._encode(queries, "query")
-            self._encode(targets, "target")
-        threads, trace = thread_count(threads), solve == self.trace
-        for m, n in _largest({(len(query), len(target)) for query, target in pairs}):
-            threads = self._plans.threads_within_memory(m, n, trace, threads)
 
-        def job(chunk: list[tuple[Letters, Letters]]) -> list[Result]:
-            found = []
-            for query, target in chunk:
-                checkpoint()
-                found.append(solve(query, target))
-            return found
+def _pairs(queries: Sequence[Item], targets: Sequence[Item], paired: bool) -> tuple[Iterator[tuple[Item, Item]], int]:
+    if paired:
+        return zip(queries, targets, strict=True), len(queries)
+    return product(queries, targets), len(queries) * len(targets)
 
-        size = min(_PAIRS_PER_JOB, len(pairs) // (4 * threads) + 1)
-        jobs = (partial(job, pairs[at : at + size]) for at in range(0, len(pairs), size))
-        return chain.from_iterable(in_order(jobs, threads))
+
+def _each(solve: Callable[[Letters, Letters], Result], pairs: list[tuple[Letters, Letters]]) -> list[Result]:
+    found = []
+    for query, target in pairs:
+        checkpoint()
+        found.append(solve(query, target))
+    return found
 
 
 def _largest(sizes: set[tuple[int, int]]) -> Iterator[tuple[int, int]]:

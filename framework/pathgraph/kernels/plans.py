@@ -57,16 +57,8 @@ class Plans(dict[int, Plan]):
     share the plan of the upper one if both ends agree on the method; if not, the range is halved.
     """
 
-    def __init__(
-        self, scheme: Scheme, alphabet: Alphabet, mode: Mode, memory: int, solver: str | None
-    ) -> None:
-        self._scheme, self._alphabet, self._mode, self._memory, self._solver = (
-            scheme,
-            alphabet,
-            mode,
-            memory,
-            solver,
-        )
+    def __init__(self, scheme: Scheme, alphabet: Alphabet, mode: Mode, memory: int, solver: str | None) -> None:
+        self._scheme, self._alphabet, self._mode, self._memory, self._solver = (scheme, alphabet, mode, memory, solver)
         self._exact: dict[int, Plan] = {}
         self._distinct: dict[Hashable, Plan] = {}
 
@@ -94,9 +86,7 @@ class Plans(dict[int, Plan]):
         if longest not in self._exact:
             model = lower(self._scheme, self._mode, longest, self._alphabet.letters)
             scale = whole_scale(model)
-            problem = Problem(
-                model if scale is None else scaled(model, scale), self._mode, bool(scale), self._memory
-            )
+            problem = Problem(model if scale is None else scaled(model, scale), self._mode, bool(scale), self._memory)
             name, kind = self._choose(problem)
             plan = Plan(name, kind(problem), scale, -1 if self._scheme.is_distance else 1)
             self._exact[longest] = self._distinct.setdefault((name, scale, plan.solver.identity), plan)

@@ -38,7 +38,7 @@ class _Run:
         shape = gap_shape(-scores)
         if shape.kind == "arbitrary":
             allowed = scores[: np.flatnonzero(np.isfinite(scores))[-1] + 1]
-            return cls("arbitrary", np.pad(allowed, (0, 8), constant_values=-math.inf))
+            return cls("arbitrary", allowed)
         return cls("convex" if shape.kind in ("convex", "forbidden") else "concave", scores)
 
     def depth(self, length: int, candidates: int) -> int:
@@ -58,17 +58,14 @@ class RunSolver(Solver):
         super().__init__(problem)
         runs = {move.step: move for move in problem.model.moves[1:]}
         bare = (replace(move, letters=None, constant=None) for move in runs.values())
-        cell, weights = build_cell(
-            replace(problem.model, moves=(problem.model.moves[0], *bare)), problem.mode
-        )
+        cell, weights = build_cell(replace(problem.model, moves=(problem.model.moves[0], *bare)), problem.mode)
         weights = replace(weights, query_spaces=runs[INSERTION].letters, target_spaces=runs[DELETION].letters)
         self._packed = Packed(cell, weights, FLOAT64, problem.mode, problem.tolerance)
-        if (
-            problem.mode.local
-        ):  # A null letter must not pass for the pair that a rewarded gap needs before it.
+        if problem.mode.local:  # A null letter must not pass for the pair that a rewarded gap needs before it.
             self._packed.pairs[0] = self._packed.pairs[:, 0] = -math.inf
         self._spaces = any(move.letters is not None for move in runs.values())
         self._down, self._right = _Run.of(runs[INSERTION]), _Run.of(runs[DELETION])
+        self._depth = _FIRST_DEPTH
         self._tracer = Tracer(self._packed)
         self._kernels: dict[bool, Kernel] = {}
         self._workspaces: dict[tuple[bool, int], Workspace] = {}
@@ -76,20 +73,13 @@ class RunSolver(Solver):
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
         steps = sorted((move.step, move.run is not None) for move in problem.model.moves)
-        if (
-            steps != [(DELETION, True), (INSERTION, True), (PAIR, False)]
-            or problem.model.moves[0].constant is not None
-        ):
+        if steps != [(DELETION, True), (INSERTION, True), (PAIR, False)] or problem.model.moves[0].constant is not None:
             return "the model must have one letter pair, and one run on each side"
         return cell_refusal(problem.model, problem.mode)
 
     @property
     def method(self) -> str:
-        ways = {
-            "concave": "a stack of candidates",
-            "convex": "a queue of candidates",
-            "arbitrary": "every length",
-        }
+        ways = {"concave": "a stack of candidates", "convex": "a queue of candidates", "arbitrary": "every length"}
         down, right = ways[self._down.shape], ways[self._right.shape]
         how = f"{down} for each gap" if down == right else f"{down} for insertions, {right} for deletions"
         return f"{how}; {'O(mn(m + n))' if self._is_cubic else 'O(mn log(m + n))'}"
@@ -125,34 +115,25 @@ class RunSolver(Solver):
         """Lists are nearly always short, so they start small, and the pair runs again when one overflows."""
         m, n, packed, mode, kernel = len(query), len(target), self._packed, self.mode, self._kernel(trace)
         free = mode.query_start, mode.query_end, mode.target_start, mode.target_end
-        weights = (
-            packed.pairs,
-            packed.query_spaces,
-            packed.target_spaces,
-            self._down.scores,
-            self._right.scores,
-        )
-        weights += free, packed.side, packed.top, packed.tolerance
+        tables = packed.pairs, packed.query_spaces, packed.target_spaces, self._down.scores, self._right.scores
+        weights = *tables, free, packed.side, packed.top, packed.tolerance
         together = WORK_PER_CALL // ((m + 1) * (16 + self._is_cubic * (m + n) // 16)) + 1
-        depth = _FIRST_DEPTH
+        fits = self._depth == _FIRST_DEPTH or layout_bytes(self._layout(trace, self._depth, m, n)) <= self.memory
+        depth = self._depth if fits else _FIRST_DEPTH
         while True:
             if (trace, depth) not in self._workspaces:
-                self._workspaces[trace, depth] = Workspace(
-                    partial(self._layout, trace, depth), self.memory, trace
-                )
+                self._workspaces[trace, depth] = Workspace(partial(self._layout, trace, depth), self.memory, trace)
             arrays = self._workspaces[trace, depth].arrays(m, n)
             depths, score = (self._down.depth(m, 1 << m.bit_length()), self._right.depth(n, depth)), 0.0
             for first in range(0, n + 1, together):
                 checkpoint()
                 last = min(first + together, n + 1)
-                if math.isnan(
-                    score := kernel.run(query, target, *weights, *arrays[:-1], *depths, score, first, last)
-                ):
+                if math.isnan(score := kernel.run(query, target, *weights, *arrays[:-1], *depths, score, first, last)):
                     break
             else:
                 return score, arrays
             del arrays
-            depth *= 4
+            self._depth = depth = 4 * depth
 
     def _layout(self, trace: bool, depth: int, m: int, n: int) -> Layout:
         """The kernel's arrays from `rows` to `lengths`, then room for the CIGAR."""

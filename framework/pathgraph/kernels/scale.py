@@ -36,8 +36,5 @@ def scaled(model: Model, factor: int) -> Model:
     def times(part: Any) -> Any:
         return None if part is None else np.rint(part * factor)
 
-    moves = (
-        replace(m, constant=times(m.constant), letters=times(m.letters), run=times(m.run))
-        for m in model.moves
-    )
+    moves = (replace(m, constant=times(m.constant), letters=times(m.letters), run=times(m.run)) for m in model.moves)
     return replace(model, moves=tuple(moves))

@@ -89,14 +89,10 @@ def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
     """The kernel. With `lookup`, each query letter's scores fit one register."""
     columns = range(columns_per_pass(cell, trace))
     open_columns, close_columns = [], []
-    cells = snippet(
-        "query_space = splat(like, query_spaces[entry // (COLUMNS * LANES) - 1])", cell.uses("query_space")
-    )
+    cells = snippet("query_space = splat(like, query_spaces[entry // (COLUMNS * LANES) - 1])", cell.uses("query_space"))
     cells += snippet("cell = ((j - start) * height + row) * PLANES", trace)
     for c in columns:
-        open_columns.append(
-            f"diagonal_{c} = {'zero' if cell.local else f'load(tops, (j + {c}) * LANES, LANES)'}"
-        )
+        open_columns.append(f"diagonal_{c} = {'zero' if cell.local else f'load(tops, (j + {c}) * LANES, LANES)'}")
         open_columns += [f"above{carry}_{c} = floor" for carry in cell.falling]
         cells.append(f"pair = load(profile, entry + {c} * LANES, LANES)")
         cells += snippet(f"target_space = load(profile, {c} * LANES, LANES)", cell.uses("target_space"))
@@ -125,9 +121,7 @@ def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
         cells=through_row(cell, cells),
         close_columns=close_columns,
         close_group=snippet(
-            _LAST_COLUMN,
-            not cell.local,
-            keep=snippet("store(ends, (stop - start + row) * LANES, end)", trace),
+            _LAST_COLUMN, not cell.local, keep=snippet("store(ends, (stop - start + row) * LANES, end)", trace)
         ),
     )
 
@@ -169,9 +163,7 @@ class Scan:
         """Lay out targets that come in order of length, either way."""
         packed, lanes = self._packed, self._lanes
         lengths, together = [len(target) for target in targets], columns_per_pass(packed.cell, self._trace)
-        widths = [
-            (max(lengths[at : at + lanes]) // together + 1) * together for at in range(0, len(lengths), lanes)
-        ]
+        widths = [(max(lengths[at : at + lanes]) // together + 1) * together for at in range(0, len(lengths), lanes)]
         starts = np.cumsum([0, *widths])
         size = int(starts[-1]) * lanes
         letters, tops = allocate([(np.uint8, size), (packed.lane.dtype, 0 if packed.cell.local else size)])
@@ -213,19 +205,11 @@ class Scan:
                     yield first + lane, self._tracer.trace(score, m, n, geometry, bits, ends, cigar)
 
     def _run(
-        self,
-        query: Codes,
-        groups: Groups,
-        arrays: tuple[NDArray[Any], ...],
-        out: NDArray[Any],
-        first: int,
-        last: int,
+        self, query: Codes, groups: Groups, arrays: tuple[NDArray[Any], ...], out: NDArray[Any], first: int, last: int
     ) -> None:
         checkpoint()
         targets = groups.letters, groups.tops, groups.starts
-        self.kernel.run(
-            query, *targets, *self._weights, self._packed.tolerance, *arrays[:-1], out, first, last
-        )
+        self.kernel.run(query, *targets, *self._weights, self._packed.tolerance, *arrays[:-1], out, first, last)
 
     def _layout(self, m: int, n: int) -> Layout:
         """The kernel's arrays from `rows` to `bits`, then room for a CIGAR."""

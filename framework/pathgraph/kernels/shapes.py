@@ -9,9 +9,7 @@ from pathgraph.model import Scores
 
 MOST_PIECES = 4
 
-Kind = Literal[
-    "forbidden", "linear", "constant", "affine", "least of affine", "concave", "convex", "arbitrary"
-]
+Kind = Literal["forbidden", "linear", "constant", "affine", "least of affine", "concave", "convex", "arbitrary"]
 
 
 class Piece(NamedTuple):
@@ -30,12 +28,15 @@ class GapShape:
     """The affine costs of which it is the least, for the shortest gaps first, if a few are enough."""
 
 
-def gap_shape(costs: Scores) -> GapShape:
-    """Classify `costs[1:]`, the cost of a gap of each length. O(L).
+def gap_shape(costs: Scores, scale: int | None = None) -> GapShape:
+    """Classify `costs[1:]`, the cost of a gap of each length; exactly, if `scale` makes them whole. O(L).
 
     >>> gap_shape(np.array([0.0, 12, 13, 14]))
     GapShape(kind='affine', pieces=(Piece(first=12.0, further=1.0),))
     """
+    if scale is not None:
+        shape = gap_shape(np.rint(costs * scale))
+        return GapShape(shape.kind, shape.pieces and tuple(Piece(a / scale, b / scale) for a, b in shape.pieces))
     costs = costs[1:]
     allowed = np.isfinite(costs)
     if not allowed.any():
@@ -65,9 +66,7 @@ def _concave_shape(costs: Scores, noise: Scores) -> GapShape:
         slope = float(costs[at + 1] - costs[at])
         pieces.append(Piece(float(costs[at] - slope * at), slope))
         line = costs[at] + slope * steps[2 : len(costs) - at]
-        off = (
-            np.abs(line - costs[at + 2 :]) > 250 * noise[at + 2 :]
-        )  # The slope's error grows along the line.
+        off = np.abs(line - costs[at + 2 :]) > 250 * noise[at + 2 :]  # The slope's error grows along the line.
         at = at + 2 + int(off.argmax()) if off.any() else len(costs)
     if len(pieces) > 1:
         return GapShape("least of affine", tuple(pieces))

@@ -30,9 +30,7 @@ class Vector(types.Type):
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(
-            manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.count)
-        )
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.count))
 
 
 def _typed(signature: Any, build: Callable[..., Any]) -> Typed:
@@ -122,9 +120,7 @@ def add(typing: Any, vector: Any, other: Any) -> Typed:
         if _is_float(a):
             return builder.fadd(a, b)
         if a.type.element.width == 32:
-            return _maximum(
-                builder, builder.add(a, b), ir.Constant(a.type, [int(INT32.floor)] * a.type.count)
-            )
+            return _maximum(builder, builder.add(a, b), ir.Constant(a.type, [int(INT32.floor)] * a.type.count))
         return _call(builder, f"llvm.sadd.sat.v{a.type.count}i{a.type.element.width}", a, b)
 
     return _typed(vector(vector, vector), build)
@@ -185,12 +181,7 @@ def mark(typing: Any, array: Any, index: Any, vector: Any, other: Any) -> Typed:
 
     def build(context: Any, builder: Any, bits: Any, word: Any, a: Any, b: Any) -> None:
         mask = builder.bitcast(_greater(builder, a, b), ir.IntType(vector.count))
-        _write(
-            builder,
-            _data(context, builder, array, bits),
-            builder.mul(word, word.type(vector.count // 8)),
-            mask,
-        )
+        _write(builder, _data(context, builder, array, bits), builder.mul(word, word.type(vector.count // 8)), mask)
 
     return _typed(types.void(array, types.intp, vector, vector), build)
 
@@ -214,9 +205,7 @@ def lookup(typing: Any, like: Any, table: Any, indices: Any) -> Typed:
             count = max(like.count, 16)
             index = repeat(index, range(like.count), count)
             name = "llvm.x86.avx2.pshuf.b" if count == 32 else "llvm.x86.ssse3.pshuf.b.128"
-            low, high = (
-                _call(builder, name, repeat(values, range(at, at + 16), count), index) for at in (0, 16)
-            )
+            low, high = (_call(builder, name, repeat(values, range(at, at + 16), count), index) for at in (0, 16))
             found = builder.select(_greater(builder, index, ir.Constant(index.type, [15] * count)), high, low)
         found = repeat(found, range(like.count), like.count)
         return (builder.sitofp if _is_float(model) else builder.sext)(found, model.type)
@@ -225,9 +214,7 @@ def lookup(typing: Any, like: Any, table: Any, indices: Any) -> Typed:
 
 
 @intrinsic
-def gather(
-    typing: Any, like: Any, out: Any, place: Any, table: Any, origin: Any, letters: Any, at: Any
-) -> Typed:
+def gather(typing: Any, like: Any, out: Any, place: Any, table: Any, origin: Any, letters: Any, at: Any) -> Typed:
     """Give each lane the scores of its own letter, for a block of 16 bytes' worth of rows.
 
     With `place = (first, stride)` and `origin = (start, per_letter, per_lane)`, lane k of the vector at
@@ -246,9 +233,7 @@ def gather(
         number, block = start.type, ir.VectorType(model.type.element, rows)
         blocks = []
         for lane in range(like.count):
-            letter = builder.zext(
-                builder.load(builder.gep(codes, [builder.add(rest[1], number(lane))])), number
-            )
+            letter = builder.zext(builder.load(builder.gep(codes, [builder.add(rest[1], number(lane))])), number)
             offset = builder.add(builder.mul(letter, per_letter), builder.mul(number(lane), per_lane))
             blocks.append(_read(builder, scores, builder.add(start, offset), block))
         vectors = [_concatenate(builder, blocks[row::rows]) for row in range(rows)]
@@ -265,16 +250,11 @@ def gather(
 
 def _concatenate(builder: Any, parts: list[Any]) -> Any:
     while len(parts) > 1:
-        parts = [
-            _shuffle(builder, a, b, range(2 * a.type.count))
-            for a, b in zip(parts[::2], parts[1::2], strict=True)
-        ]
+        parts = [_shuffle(builder, a, b, range(2 * a.type.count)) for a, b in zip(parts[::2], parts[1::2], strict=True)]
     return parts[0]
 
 
 def _interleave(builder: Any, a: Any, b: Any, rows: int, half: int) -> Any:
     """Within each block of `rows` lanes, alternate the lanes of `a` and `b`, from lane `half` on."""
     count = a.type.count
-    return _shuffle(
-        builder, a, b, (k - k % rows + half + k % rows // 2 + k % 2 * count for k in range(count))
-    )
+    return _shuffle(builder, a, b, (k - k % rows + half + k % rows // 2 + k % 2 * count for k in range(count)))

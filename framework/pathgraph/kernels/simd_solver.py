@@ -35,7 +35,7 @@ class SimdSolver(Solver):
         self._cell, self._weights = build_cell(model, problem.mode)
         self._whole, self._tolerance = problem.whole, problem.tolerance
         self._lanes = (INT16, INT32, FLOAT64) if problem.whole else (FLOAT64,)
-        self._letter_gains = self._weights.pairs.max(axis=1, initial=0)
+        self._letter_gains = self._weights.pairs.max(axis=1, initial=0).clip(max=2**31)  # Beyond any integer lane.
         self._pair_gain = float(self._letter_gains.max(initial=0))
         self._packs: dict[Lane, Packed] = {}
         self._schedules: dict[tuple[type, Lane, bool], Scan | Stripes] = {}
@@ -54,12 +54,7 @@ class SimdSolver(Solver):
     @property
     def identity(self) -> Hashable:
         tables = self._weights.pairs, self._weights.query_spaces, self._weights.target_spaces
-        return (
-            self._cell,
-            self._weights.costs,
-            self._whole,
-            *(t if t is None else t.tobytes() for t in tables),
-        )
+        return (self._cell, self._weights.costs, self._whole, *(t if t is None else t.tobytes() for t in tables))
 
     def table_bytes(self, m: int, n: int, trace: bool) -> int:
         return self._schedule(Stripes, self._lanes[0], trace).table_bytes(m, n)
@@ -94,9 +89,7 @@ class SimdSolver(Solver):
             gain = self._gain(query, int(lengths.max(initial=0)))
             for lane in lanes:
                 pending = longest_first[np.isnan(row[longest_first])]
-                if len(
-                    chosen := pending[self._worth_scanning(len(query), lengths[pending], lane, gain, False)]
-                ):
+                if len(chosen := pending[self._worth_scanning(len(query), lengths[pending], lane, gain, False)]):
                     scan = self._schedule(Scan, lane, False)
                     if lane not in laid_out or not np.array_equal(laid_out[lane][0], chosen):
                         laid_out[lane] = chosen, scan.group([targets[index] for index in chosen.tolist()])
@@ -108,9 +101,7 @@ class SimdSolver(Solver):
 
     def traces(self, query: Codes, targets: Sequence[Codes]) -> list[Trace | None]:
         found = dict(self._scanned_traces(query, targets)) if len(targets) >= _FEWEST_FOR_SCAN else {}
-        rest = iter(
-            super().traces(query, [target for index, target in enumerate(targets) if index not in found])
-        )
+        rest = iter(super().traces(query, [target for index, target in enumerate(targets) if index not in found]))
         return [found[index] if index in found else next(rest) for index in range(len(targets))]
 
     def _scanned_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
@@ -136,9 +127,7 @@ class SimdSolver(Solver):
 
         def pays(first: int) -> bool:
             group = lengths[first : first + lane.count].tolist()
-            apart = (2 * (m // stripes) + 12) * (sum(group) + stripes * len(group)) + _CALL_IN_CELLS * len(
-                group
-            )
+            apart = (2 * (m // stripes) + 12) * (sum(group) + stripes * len(group)) + _CALL_IN_CELLS * len(group)
             together = (m + 2 * len(packed.pairs)) * (group[0] + 1)
             return together < min(apart, 4 * WORK_PER_CALL) and scan.table_bytes(m, group[0]) <= budget
 

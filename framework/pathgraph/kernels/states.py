@@ -33,9 +33,7 @@ def runs_as_states(model: Model) -> Model | str:
     order = list(dict.fromkeys((*model.start, *(move.into for move in model.moves))))
 
     def expand(*states: str) -> tuple[str, ...]:
-        names = (
-            [f"{s}{p}" for p in range(len(pieces[s]))] if s in pieces else [s] for s in order if s in states
-        )
+        names = ([f"{s}{p}" for p in range(len(pieces[s]))] if s in pieces else [s] for s in order if s in states)
         return tuple(name for group in names for name in group)
 
     moves: list[Move] = []

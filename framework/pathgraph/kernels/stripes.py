@@ -187,16 +187,13 @@ def _add_column(parts: _Parts, cell: Cell, column: int, tag: str, lookup: bool) 
 def clear_row(cell: Cell, side: str) -> list[str]:
     """Lines that set `row` to what stands left of the first column."""
     return [
-        f"store(rows, (row * KEPT + {slot}) * LANES, {'floor' if slot else side})"
-        for slot in range(len(cell.kept))
+        f"store(rows, (row * KEPT + {slot}) * LANES, {'floor' if slot else side})" for slot in range(len(cell.kept))
     ]
 
 
 def through_row(cell: Cell, lines: list[str]) -> list[str]:
     """`lines`, between loading and storing the carries that are kept for the row `at`."""
-    places = {
-        f"left{carry}": f"at + {slot} * LANES" if slot else "at" for slot, carry in enumerate(cell.kept)
-    }
+    places = {f"left{carry}": f"at + {slot} * LANES" if slot else "at" for slot, carry in enumerate(cell.kept)}
     return [
         *(f"{name} = load(rows, {place}, LANES)" for name, place in places.items()),
         *lines,
@@ -215,8 +212,8 @@ class Stripes:
         self._workspace = Workspace(self._layout, memory, trace)
         self._tracer = Tracer(packed) if trace else None
         mode = packed.mode
-        self._weights = (packed.costs, packed.query_spaces, packed.target_spaces, packed.side, packed.top)
-        self._weights += (mode.query_end, mode.target_end, packed.tolerance)
+        scores = packed.costs, packed.query_spaces, packed.target_spaces
+        self._weights = *scores, packed.side, packed.top, mode.query_end, mode.target_end, packed.tolerance
 
     def table_bytes(self, m: int, n: int) -> int:
         return layout_bytes(self._layout(m, n))
@@ -249,9 +246,7 @@ class Stripes:
                 raw = max(raw, kernel.run(query, target, pairs, *self._weights, *arrays[:-1], height, *span))
         return self._packed.settle(raw, gain, m + n), height, arrays
 
-    def walk(
-        self, score: float, m: int, n: int, height: int, arrays: tuple[NDArray[Any], ...]
-    ) -> Trace | None:
+    def walk(self, score: float, m: int, n: int, height: int, arrays: tuple[NDArray[Any], ...]) -> Trace | None:
         """The path behind what `fill` returned."""
         assert self._tracer is not None
         geometry = self._lanes, self._lanes, height, n + self._lanes, self._packed.cell.planes, 0, 0

@@ -31,9 +31,7 @@ def checkpoint() -> None:
 def thread_count(threads: int) -> int:
     """`threads`, where 0 stands for every core that this process may use."""
     if threads < 0:
-        raise PathgraphError(
-            f"cannot use {threads} threads", hint="give a positive number, or 0 for every core"
-        )
+        raise PathgraphError(f"cannot use {threads} threads", hint="give a positive number, or 0 for every core")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return threads or cores or 1
 

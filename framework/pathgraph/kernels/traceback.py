@@ -31,9 +31,7 @@ class Tracer:
         mode = self._mode = packed.mode
         self._program, self._tolerance, self._zero = _program(packed.cell), packed.tolerance, packed.zero
         self._flags = (
-            walk.LOCAL * mode.local
-            + walk.ANY_QUERY_END * mode.query_end
-            + walk.ANY_TARGET_END * mode.target_end
+            walk.LOCAL * mode.local + walk.ANY_QUERY_END * mode.query_end + walk.ANY_TARGET_END * mode.target_end
         )
         self._kernel = Kernel.from_file(f"traceback, {packed.lane.dtype}", "walk.py")
 

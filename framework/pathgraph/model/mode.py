@@ -40,9 +40,7 @@ class Mode:
             if end not in ENDS:
                 raise PathgraphError(f"unknown end {end!r}", hint=suggest(end, ENDS))
         if ends and self.local:
-            raise PathgraphError(
-                "free ends do not apply in local mode", hint="choose the mode 'global' with them"
-            )
+            raise PathgraphError("free ends do not apply in local mode", hint="choose the mode 'global' with them")
         return replace(self, **dict.fromkeys(ends, True))
 
     def __str__(self) -> str:

@@ -74,12 +74,8 @@ class Alphabet:
             position, letter = next((at, x) for at, x in enumerate(sequence, 1) if codes[x] is None)
             cause = f"{name} has {letter!r} at position {position}, which is not in the alphabet {self.name}"
             gap = letter in ("-", ".")
-            raise PathgraphError(
-                cause, place, "remove the gaps" if gap else f"its letters: {''.join(self.letters)}"
-            )
-        encoded = np.array(
-            [codes[letter] for letter in sequence], np.uint8 if self._ascii_codes else np.uint32
-        )
+            raise PathgraphError(cause, place, "remove the gaps" if gap else f"its letters: {''.join(self.letters)}")
+        encoded: Codes = np.array([codes[letter] for letter in sequence], np.uint8 if self._ascii_codes else np.uint32)
         encoded.flags.writeable = False
         return encoded
 

@@ -61,9 +61,7 @@ def check(statements: Sequence[Statement], file: str, folder: Path) -> Program:
     constants = {d.name.name: d for d in ordered if not d.parameters}
     functions = {d.name.name: d for d in ordered if d.parameters}
     default = mode.name if mode else "global"
-    return Program(
-        alphabet, default, "gaps" in settings, constants, functions, names.imported, names.matrices
-    )
+    return Program(alphabet, default, "gaps" in settings, constants, functions, names.imported, names.matrices)
 
 
 def cost_is_not_local(place: Place) -> PathgraphError:
@@ -94,9 +92,7 @@ def _collect(statements: Sequence[Statement]) -> tuple[dict[str, Setting], dict[
         else:
             key = f"{name}()" if statement.parameters else name
             is_rule = RULES.get(name) == len(statement.parameters)
-            well_formed = (
-                is_rule if statement.kind == "rule" else name not in RULES or not statement.parameters
-            )
+            well_formed = is_rule if statement.kind == "rule" else name not in RULES or not statement.parameters
         if not well_formed and name in STATEMENTS:
             raise PathgraphError(f"{name!r} is written another way", place, f"like this: {STATEMENTS[name]}")
         if not well_formed:
@@ -137,13 +133,9 @@ def _alphabet(settings: Mapping[str, Setting], file: Place) -> Alphabet:
 def _check_rules(definitions: Mapping[str, Definition], file: Place) -> None:
     given = {name for name in RULES if f"{name}()" in definitions}
     if given >= {"score", "cost"}:
-        raise PathgraphError(
-            "both 'score' and 'cost' are given", definitions["cost()"].name.place, "keep one"
-        )
+        raise PathgraphError("both 'score' and 'cost' are given", definitions["cost()"].name.place, "keep one")
     if not given & {"score", "cost"}:
-        raise PathgraphError(
-            "the scheme has no 'score' or 'cost'", file, f"add a line like: {STATEMENTS['score']}"
-        )
+        raise PathgraphError("the scheme has no 'score' or 'cost'", file, f"add a line like: {STATEMENTS['score']}")
     if "gap" not in given and (missing := sorted({"insertion", "deletion"} - given)):
         rule = "gap" if len(missing) == 2 else missing[0]
         hint = f"add a line like '{STATEMENTS[rule]}', or '{rule}(k) = inf' to forbid them"
@@ -172,9 +164,7 @@ class _Names:
         local: list[str] = []
         for parameter in definition.parameters:
             if parameter.name in local:
-                raise PathgraphError(
-                    f"two arguments are called {parameter.name!r}", parameter.place, "rename one"
-                )
+                raise PathgraphError(f"two arguments are called {parameter.name!r}", parameter.place, "rename one")
             local.append(parameter.name)
         for node in walk(definition.body):
             if isinstance(node, Call):
@@ -211,12 +201,8 @@ class _Names:
             raise PathgraphError(f"unknown function {call.name!r}", call.place, hint)
         if len(call.operands) != wanted if wanted else len(call.operands) < 2:
             count = "1 argument" if wanted == 1 else f"{wanted or 'at least 2'} arguments"
-            raise PathgraphError(
-                f"{call.name!r} takes {count}", call.place, f"it has {len(call.operands)} here"
-            )
+            raise PathgraphError(f"{call.name!r} takes {count}", call.place, f"it has {len(call.operands)} here")
         if call.name == "load" and "load" not in own:
             if not isinstance(path := call.operands[0], Text):
-                raise PathgraphError(
-                    "'load' takes a path in quotes", path.place, 'like this: load("mine.txt")'
-                )
+                raise PathgraphError("'load' takes a path in quotes", path.place, 'like this: load("mine.txt")')
             self.matrices[path.value] = find_matrix(path.value, self._folder, path.place)

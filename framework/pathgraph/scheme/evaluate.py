@@ -66,9 +66,7 @@ class _Cases:
 
     def fail(self, cause: str, place: Place, case: int, hint: str) -> NoReturn:
         values = ((name, v[case]) for name, v in self.arguments.items())
-        shown = ", ".join(
-            f"{name} = {v!r}" if isinstance(v, str) else f"{name} = {v:.0f}" for name, v in values
-        )
+        shown = ", ".join(f"{name} = {v!r}" if isinstance(v, str) else f"{name} = {v:.0f}" for name, v in values)
         raise PathgraphError(f"{cause} when {shown}" if shown else cause, place, hint)
 
 
@@ -141,15 +139,11 @@ class Evaluator:
             return self._arithmetic(call.name, call, cases)
         if call.name == "load" and isinstance(path := call.operands[0], Text):
             return self._program.matrices[path.value]
-        return self._call_python(
-            self._program.imported.get(call.name, self._program.alphabet.compatible), call, cases
-        )
+        return self._call_python(self._program.imported.get(call.name, self._program.alphabet.compatible), call, cases)
 
     def _call_python(self, function: Callable[..., float], call: Call, cases: _Cases) -> Scores:
         columns = []
-        for parameter, operand in zip(
-            inspect.signature(function).parameters.values(), call.operands, strict=True
-        ):
+        for parameter, operand in zip(inspect.signature(function).parameters.values(), call.operands, strict=True):
             kind = _LETTERS if parameter.annotation in (str, "str") else _NUMBER
             columns.append(_expect(kind, self._value(operand, cases), operand).tolist())
         values, hint = np.empty(cases.count), "guard the call with 'if'"
@@ -165,7 +159,7 @@ class Evaluator:
     def _arithmetic(self, name: str, node: Call | Operation, cases: _Cases) -> Scores:
         operands = self._operands(_NUMBER, node.operands, cases)
         with np.errstate(all="ignore"):
-            values = _ARITHMETIC[name](*operands).astype(np.float64, copy=False)
+            values: Scores = _ARITHMETIC[name](*operands).astype(np.float64, copy=False)
         if np.isfinite(values).all():
             return values
         faults = {"the result is not a number": np.isnan(values)}
@@ -176,9 +170,7 @@ class Evaluator:
         faults["the logarithm of zero" if name.startswith("log") else "the result overflows"] = unwritten
         for cause, wrong in faults.items():
             if wrong.any():
-                cases.fail(
-                    cause, node.place, int(wrong.argmax()), "guard it with 'if'; write 'inf' for infinity"
-                )
+                cases.fail(cause, node.place, int(wrong.argmax()), "guard it with 'if'; write 'inf' for infinity")
         return values
 
     def _compare(self, node: Operation, cases: _Cases) -> Scores:
@@ -210,15 +202,11 @@ class Evaluator:
         a, b = self._operands(_LETTERS, node.operands[1:], cases)
         values = np.array(matrix.values, np.float64)
         bordered = np.pad(values, (0, 1), constant_values=values.min())  # Index -1 is the lowest score.
-        rows, columns = (
-            self._indices(a, matrix.rows, matrix, node),
-            self._indices(b, matrix.columns, matrix, node),
-        )
-        return bordered[rows, columns]
+        rows, columns = (self._indices(a, matrix.rows, matrix, node), self._indices(b, matrix.columns, matrix, node))
+        found: Scores = bordered[rows, columns]
+        return found
 
-    def _indices(
-        self, letters: Array, known: tuple[str, ...], matrix: Matrix, node: Operation
-    ) -> NDArray[np.intp]:
+    def _indices(self, letters: Array, known: tuple[str, ...], matrix: Matrix, node: Operation) -> NDArray[np.intp]:
         alphabet = self._program.alphabet
         index = {alphabet.canonical(letter): at for at, letter in enumerate(known)}
         index |= {letter: at for at, letter in enumerate(known)}

@@ -19,7 +19,7 @@ def cheapest_division(costs: Scores) -> Scores:
     best = np.full(len(costs), np.inf)
     best[0] = 0
     for k, cost in enumerate(costs.tolist()):
-        if cost >= best[k] - 1e-14 * abs(cost) or k == 0 or cost == np.inf:
+        if k == 0 or cost == np.inf or cost >= best[k] - 1e-14 * abs(cost):
             continue
         length = k
         while length < len(costs):  # Any number of copies is a sum of 1, 2, 4... copies.

@@ -18,12 +18,7 @@ def lower(scheme: Scheme, mode: Mode, longest: int, letters: Sequence[str] | Non
     spaces = -costs if costs.any() else None
     start = "S" if mode.local else "M"
     moves = (
-        Move(
-            tuple(dict.fromkeys((start, "M", "D", "I"))),
-            "M",
-            PAIR,
-            letters=scheme.pair_scores(letters, letters),
-        ),
+        Move(tuple(dict.fromkeys((start, "M", "D", "I"))), "M", PAIR, letters=scheme.pair_scores(letters, letters)),
         Move(("M", "I"), "D", DELETION, letters=spaces, run=-scheme.gap_costs("deletion", longest)),
         Move(("M", "D"), "I", INSERTION, letters=spaces, run=-scheme.gap_costs("insertion", longest)),
     )

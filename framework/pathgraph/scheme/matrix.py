@@ -26,9 +26,7 @@ class Matrix:
     def read(cls, path: str | Path) -> Self:
         """Read a line of column letters, then on each line a letter and its scores. `#` starts a comment."""
         numbered = enumerate(read_text(path).split("\n"), 1)
-        lines = [
-            (Place(str(path), at), words) for at, line in numbered if (words := line.split("#")[0].split())
-        ]
+        lines = [(Place(str(path), at), words) for at, line in numbered if (words := line.split("#")[0].split())]
         if len(lines) < 2:
             hint = "write a line of column letters, then on each line a letter and its scores"
             raise PathgraphError("this holds no matrix", Place(str(path)), hint)
@@ -40,12 +38,8 @@ class Matrix:
             if letter in rows:
                 raise PathgraphError(f"the row {letter!r} stands twice", place)
             if len(cells) != len(columns):
-                raise PathgraphError(
-                    f"the row {letter!r} has {len(cells)} scores for {len(columns)} columns", place
-                )
-            rows[letter] = tuple(
-                parse_number(cell, f"a score in the row {letter!r}", place) for cell in cells
-            )
+                raise PathgraphError(f"the row {letter!r} has {len(cells)} scores for {len(columns)} columns", place)
+            rows[letter] = tuple(parse_number(cell, f"a score in the row {letter!r}", place) for cell in cells)
         return cls(Path(path).name, tuple(rows), tuple(columns), tuple(rows.values()), Path(path))
 
 

@@ -12,17 +12,7 @@ from lark.tree import Meta
 from lark.visitors import Transformer_NonRecursive
 
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.scheme.syntax import (
-    Call,
-    Definition,
-    Expression,
-    Name,
-    Number,
-    Operation,
-    Setting,
-    Statement,
-    Text,
-)
+from pathgraph.scheme.syntax import Call, Definition, Expression, Name, Number, Operation, Setting, Statement, Text
 
 RESERVED = ("if", "then", "else", "and", "or", "not", "in", "inf")
 STATEMENTS = {
@@ -133,9 +123,7 @@ class _Builder(Transformer_NonRecursive[Token, list[Statement]]):
         return Definition("rule", self._name(name), parameters, body)
 
     def setting(self, meta: Meta, name: Token, value: Token) -> Setting:
-        return Setting(
-            self._name(name), self._name(value) if value.type == "NAME" else self.text(meta, value)
-        )
+        return Setting(self._name(name), self._name(value) if value.type == "NAME" else self.text(meta, value))
 
     def parameters(self, _: Meta, *names: Token) -> tuple[Name, ...]:
         return tuple(map(self._name, names))
@@ -159,9 +147,7 @@ class _Builder(Transformer_NonRecursive[Token, list[Statement]]):
 
     def unary(self, meta: Meta, operator: Token, operand: Expression) -> Operation:
         place = self._place(meta)
-        return Operation(
-            place, str(operator), (operand,) if operator == "not" else (Number(place, 0), operand)
-        )
+        return Operation(place, str(operator), (operand,) if operator == "not" else (Number(place, 0), operand))
 
     def binary(self, meta: Meta, left: Expression, operator: Token, right: Expression) -> Operation:
         return Operation(self._place(meta), str(operator), (left, right))

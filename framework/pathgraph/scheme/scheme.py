@@ -46,9 +46,7 @@ class Scheme:
                 continue
             value = self._constants[name] = Evaluator(self._program, self._constants).constant(definition)
             if definition.kind == "param" and not isinstance(value, Matrix) and value.dtype == object:
-                raise PathgraphError(
-                    "a param is a number or a matrix", definition.body.place, "use 'let' for letters"
-                )
+                raise PathgraphError("a param is a number or a matrix", definition.body.place, "use 'let' for letters")
         letters = () if self.alphabet.open else self.alphabet.letters
         self.pair_scores(letters, letters)
         self.space_costs(letters)
@@ -72,9 +70,7 @@ class Scheme:
         settings, current = dict(self._settings), self.params
         for name, value in params.items():
             if name not in current:
-                raise PathgraphError(
-                    f"the scheme {self.name} has no param {name!r}", hint=suggest(name, current)
-                )
+                raise PathgraphError(f"the scheme {self.name} has no param {name!r}", hint=suggest(name, current))
             if not isinstance(current[name], Matrix):
                 settings[name] = np.array([parse_number(value, f"the param {name!r}")])
             else:

@@ -1,0 +1,101 @@
+import codecs
+import gzip
+from pathlib import Path
+
+import pytest
+from Bio import SeqIO
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+
+from pathgraph import PathgraphError
+from pathgraph_seq import guess_alphabet, read_sequences
+
+FASTA = ">a café\nACGT\nAC\n>b\n\n>c\nGG\n"
+
+
+def read(data, format=None):
+    Path("f").write_bytes(data)
+    return [(record.name, record.letters) for record in read_sequences("f", format)]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(FASTA.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
+        *(FASTA.replace("\n", ending).encode() for ending in ("\r\n", "\r", " \n\n")),
+        codecs.BOM_UTF16_BE + FASTA.encode("utf-16-be"),
+        gzip.compress(FASTA.encode()),
+        f"\n# made by hand\n{FASTA}; the end".encode(),
+    ],
+)
+def test_fasta_as_people_save_it(folder, data):
+    assert read(data) == [("a", "ACGTAC"), ("b", ""), ("c", "GG")]
+
+
+def test_fastq_that_wraps_and_whose_qualities_look_like_headers(folder):
+    assert read(b"@a\nAC\nGT\n+a\n@@\n+I\n@b\n\n+\n\n@c\nA\n+\n@") == [("a", "ACGT"), ("b", ""), ("c", "A")]
+
+
+@pytest.mark.parametrize("name", ["genbank", "embl", "clustal", "stockholm", "phylip", "nexus", "pir", "tab", "seqxml"])
+def test_formats_that_biopython_writes(folder, name):
+    aligned = name in ("clustal", "stockholm", "phylip", "nexus")
+    rows = {"one": "AC-GT" if aligned else "ACGT", "two": "ACCGT"}
+    SeqIO.write(
+        [SeqRecord(Seq(row), key, key, annotations={"molecule_type": "DNA"}) for key, row in rows.items()], "f", name
+    )
+    records = read_sequences("f", name if name in ("tab", "seqxml") else None)
+    assert [record.letters for record in records] == ["ACGT", "ACCGT"]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b" \n", "f: the file is empty"),
+        (b"ACGT\n", "f: this is not a known sequence format"),
+        (b"\x89PNG\0\0", "f: this is not a text file"),
+        (gzip.compress(FASTA.encode())[:-9], "f: the gzip data is damaged or cut short"),
+        (b"@a\nACGT\n+\nIIII\n@b\nAC\n", "f:5: the record 'b' has no '\\+' line"),
+        (b"@a\nACGT\n+\nII\n", "f:1: the record 'a' has 4 letters and 2 qualities"),
+        (b"# STOCKHOLM 1.0\na AC\nb ACGT\n//\n", "f: cannot read record 1 as stockholm"),
+    ],
+)
+def test_bad_files_are_named(folder, data, message):
+    with pytest.raises(PathgraphError, match=message):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    {
+        "fasta/f002": 3,
+        "fasta/dups.fasta": 5,
+        "fasta/flowers.pro.gz": 3,
+        "fasta/aster_blast.pro": 1,
+        "genbank/gbvrl1_start.seq": 3,
+        "embl/TRBG361.embl": 1,
+        "msf/W_prot.msf": 11,
+        "stockholm/funny.sth": 6,
+        "clustal/muscle.aln": 3,
+        "phylip/interlaced2.phy": 4,
+        "phylip/sequential2.phy": 4,
+        "embl/epo_prt_selection.embl": 9,
+        "../profiles/targets/7LESS_DROME": 1,
+    }.items(),
+)
+def test_real_files_are_recognised(data, name, count):
+    records = read_sequences(data / "formats" / name)
+    assert len(records) == count and all(record.letters.isalpha() for record in records)
+
+
+def test_real_fastq_equals_biopython(data):
+    paths = sorted((data / "formats/fastq").iterdir())
+    assert paths
+    for path in paths:
+        with path.open() as stream:
+            expected = [(title.split()[0], *rest) for title, *rest in SeqIO.QualityIO.FastqGeneralIterator(stream)]
+        assert [(r.name, r.letters, r.quality) for r in read_sequences(path)] == expected
+
+
+def test_guessing_the_alphabet():
+    cases = {"ACGTRYACGT": "dna", "acgu": "dna", "ACGT" * 9 + "E": "dna", "MKVHHW": "protein", "GATTACAE": "protein"}
+    assert {letters: guess_alphabet([letters]) for letters in cases} == cases
