@@ -17,7 +17,10 @@ from pathgraph.kernels.stripes import Stripes
 from pathgraph.scheme import lower
 
 LANES = {"int16": INT16, "int32": INT32, "float64": FLOAT64}
-MODES = {"local": ["local"], "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end")]}
+MODES = {
+    "local": ["local"],
+    "others": [(), ENDS, ("target_start", "target_end"), ("query_start", "target_end"), ENDS[:3]],
+}
 MEMORY = 1 << 30
 
 
@@ -45,7 +48,13 @@ def test_stripes_at_lengths_around_the_lane_count(lane, modes):
     lengths = [0, 1, 2, *(multiple * count + offset for multiple in (1, 2, 9) for offset in (-2, -1, 0, 1))]
     sizes = [(m, n) for m in lengths for n in (0, 1, count - 1, count, count + 1, m)]
     # Several bands, which are 96 vectors high; and enough cells for the register lookup.
-    sizes += [(96 * count - 1, 20), (96 * count, 20), (200 * count + 3, 40), (200 * count, 200), (600, 600)]
+    sizes += [
+        (96 * count - 1, 20),
+        (96 * count, 20),
+        (200 * count + 3, 40),
+        (200 * count, 200),
+        *((600, 600 + n) for n in range(4)),
+    ]
     for mode in MODES[modes]:
         setup = Setup(rng, LANES[lane], mode)
         scorer, tracer = (Stripes(setup.packed, trace, MEMORY) for trace in (False, True))

@@ -97,7 +97,12 @@ class Kernel:
 
 
 def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., Any]:
-    dispatcher.compile(signature)
+    """`compile` first imports all of Numba's library, which is slow and which cached code does not need."""
+    load = getattr(getattr(dispatcher, "_cache", None), "_load_overload", None)
+    if load is not None and (cached := load(signature, dispatcher.targetctx)) is not None:
+        dispatcher.add_overload(cached)
+    else:
+        dispatcher.compile(signature)
     dispatcher.disable_compile()
     compiled: Callable[..., Any] = dispatcher
     return compiled

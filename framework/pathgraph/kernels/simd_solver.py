@@ -138,7 +138,8 @@ class SimdSolver(Solver):
     def _gain(self, query: Codes, n: int) -> float:
         """The most that the letter pairs of any path can add. A rough bound does while it is small."""
         rough = self._pair_gain * min(len(query), n)
-        return rough if rough < 8192 else min(rough, float(self._letter_gains[query].sum()))
+        is_enough = rough < (INT32.top if self.mode.local else 8192)
+        return rough if is_enough else min(rough, float(self._letter_gains[query].sum()))
 
     @cached_property
     def _ladder(self) -> list[tuple[Packed, Stripes, Stripes]]:

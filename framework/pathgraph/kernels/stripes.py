@@ -40,7 +40,7 @@ def kernel(
 ):
     m, n, width = len(query), len(target), pairs.shape[1]
     steps = n // COLUMNS + LANES
-    span = steps + LANES
+    span, lead = steps + LANES, COLUMNS - 1 - n % COLUMNS  # `lead` nulls make column n end a step.
     $constants
     $table
     if first_band == 0:
@@ -48,10 +48,11 @@ def kernel(
         # `edge` hands the carries from one band's last row to the next band's first.
         for column in range(COLUMNS):
             for at in range(span):
-                j, slot = (steps - 1 - at) * COLUMNS + column, column * span + at
+                j, slot = (steps - 1 - at) * COLUMNS + column - lead, column * span + at
                 letters[slot] = target[j - 1] + 1 if 1 <= j <= n else 0
                 $target_spaces
-                edge[slot * EDGE] = ZERO if slot == LANES else top
+                j = (at - LANES) * COLUMNS + column - lead
+                edge[slot * EDGE] = side if j < 0 else ZERO if j == 0 else top
                 $clear_edge
     score = FLOOR
     for band in range(first_band, last_band):
@@ -91,11 +92,13 @@ for row in range(0, height, $block):
 """
 
 _NOTE_BORDERS = """
-if final_lane < LANES and 0 <= step - final_lane <= n:
-    ends[step - final_lane] = rows[final_row * KEPT * LANES + final_lane]
-if any_query_end and step >= n:
+j = (step - final_lane) * COLUMNS + n % COLUMNS
+if final_lane < LANES and 0 <= j <= n:
+    ends[j] = rows[final_row * KEPT * LANES + final_lane]
+lane = step - n // COLUMNS  # The lane that has just met the last column.
+if any_query_end and lane >= 0:
     for row in range(height):
-        ends[n + 1 + origin + (step - n) * height + row] = rows[row * KEPT * LANES + step - n]
+        ends[n + 1 + origin + lane * height + row] = rows[row * KEPT * LANES + lane]
 """
 
 BEST_BORDER = """
@@ -107,13 +110,13 @@ for i in range(m if any_query_end else 0):
 """
 
 
-def stripes_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
+def stripes_source(cell: Cell, lane: Lane, trace: bool, lookup: bool, every_column: bool) -> str:
     """The kernel. With `lookup`, all pair scores fit one register; without, they come from a query profile.
 
-    Where nothing but the best value leaves a step, several columns share each load and store of a row.
+    Several columns share each load and store of a row, unless `every_column` must be seen.
     """
     in_registers = _MOST_COLUMNS if instruction_set().name == "AVX-512" else 2
-    columns = in_registers if lookup and cell.local and not trace and len(cell.falling) <= 1 else 1
+    columns = in_registers if lookup and not every_column and len(cell.falling) <= 1 else 1
     parts = _Parts(
         prepare_row=snippet(
             "stripes[row * LANES + lane] = letter * width" if lookup else _PROFILE_ROW, block=lane.block
@@ -222,7 +225,8 @@ class Stripes:
         if lookup not in self._kernels:
             cell, lane = self._packed.cell, self._packed.lane
             title = f"one pair{' with traceback' * self._trace}, {lane.count} x {lane.dtype}"
-            self._kernels[lookup] = Kernel(title, stripes_source(cell, lane, self._trace, lookup))
+            every_column = self._trace or self._packed.mode.target_end
+            self._kernels[lookup] = Kernel(title, stripes_source(cell, lane, self._trace, lookup, every_column))
         return self._kernels[lookup]
 
     def fill(self, query: Codes, target: Codes, gain: float) -> tuple[float, int, tuple[NDArray[Any], ...]]:
