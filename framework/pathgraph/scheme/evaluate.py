@@ -177,7 +177,7 @@ class Evaluator:
         if node.operator in ("in", "not in"):
             parts, wholes = self._operands(_LETTERS, node.operands, cases)
             found = np.array(list(map(operator.contains, wholes, parts)), bool)
-            return (found == (node.operator == "in")).astype(np.float64)
+            return np.asarray(found == (node.operator == "in"), np.float64)
         left, right = (self._value(operand, cases) for operand in node.operands)
         kind = _LETTERS if _kind(left) == _LETTERS else _NUMBER
         left, right = _expect(kind, left, node.operands[0]), _expect(kind, right, node.operands[1])
