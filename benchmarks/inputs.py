@@ -31,9 +31,9 @@ def sabre_pairs() -> list[tuple[str, str]]:
     return [pair for family in families for pair in combinations(family, 2)]
 
 
-def related_pair(letters: str, length: int) -> tuple[str, str]:
-    """A seeded random sequence, and a copy of the same length in which about 15% of letters are edited."""
+def related_pair(letters: str, length: int, edited: float = 0.15) -> tuple[str, str]:
+    """A seeded random sequence, and a copy of the same length in which a share of the letters are `edited`."""
     rng = random.Random(length)
     query = rng.choices(letters, k=length)
-    edited = (c if rng.random() > 0.15 else "".join(rng.choices(letters, k=rng.randrange(3))) for c in query)
-    return "".join(query), "".join([*edited, *rng.choices(letters, k=length)])[:length]
+    copy = (c if rng.random() > edited else "".join(rng.choices(letters, k=rng.randrange(3))) for c in query)
+    return "".join(query), "".join([*copy, *rng.choices(letters, k=length)])[:length]

@@ -20,7 +20,7 @@ def _simd(target: float) -> float:
     return target if instruction_set().name == "AVX-512" else target * 2 / 3
 
 
-def _biopython(**gaps: Any) -> Any:
+def biopython(**gaps: Any) -> Any:
     gaps = gaps or {"open_gap_score": -12, "extend_gap_score": -1}
     return Align.PairwiseAligner(substitution_matrix=substitution_matrices.load("BLOSUM62"), **gaps)
 
@@ -72,7 +72,7 @@ def pair() -> Iterator[Result]:
 
 def sabre() -> Iterator[Result]:
     """Both sides loop over the pairs in Python."""
-    pairs, aligner, peer = sabre_pairs(), Aligner("blosum62"), _biopython()
+    pairs, aligner, peer = sabre_pairs(), Aligner("blosum62"), biopython()
     peers = {"Biopython": lambda: [peer.align(*pair)[0].score for pair in pairs]}
     yield against(
         "SABRE pairs, traceback", lambda: [_score(aligner.align(*pair)) for pair in pairs], peers, _simd(10), 2
@@ -81,7 +81,7 @@ def sabre() -> Iterator[Result]:
 
 def logarithmic() -> Iterator[Result]:
     """Concave gaps, against a callback, and against themselves at twice the lengths."""
-    aligner, peer = Aligner("logarithmic"), _biopython(gap_score=lambda _, k: -(12 + 4 * math.log(k)))
+    aligner, peer = Aligner("logarithmic"), biopython(gap_score=lambda _, k: -(12 + 4 * math.log(k)))
     pair = related_pair(AMINO_ACIDS, 300)
     peers = {"Biopython": lambda: round(peer.score(*pair), 6)}
     yield against("Logarithmic gaps, 300 x 300", lambda: round(aligner.score(*pair) or 0, 6), peers, 1000, 2)
@@ -92,7 +92,7 @@ def logarithmic() -> Iterator[Result]:
 
 def small() -> Iterator[Result]:
     """The cost of one call."""
-    pair, aligner, peer = related_pair(AMINO_ACIDS, 30), Aligner("blosum62"), _biopython()
+    pair, aligner, peer = related_pair(AMINO_ACIDS, 30), Aligner("blosum62"), biopython()
     for title, ours, theirs in (
         ("score", lambda: aligner.score(*pair), lambda: peer.score(*pair)),
         ("traceback", lambda: _score(aligner.align(*pair)), lambda: peer.align(*pair)[0].score),

@@ -3,11 +3,15 @@
 import sys
 
 import pairwise
+import questions
 import startup
 from inputs import MissingDataError
 from pathgraph.kernels.lanes import instruction_set
 
-BENCHMARKS = (pairwise.scan, pairwise.pair, pairwise.sabre, pairwise.logarithmic, pairwise.small, startup.startup)
+BENCHMARKS = (
+    *(pairwise.scan, pairwise.pair, pairwise.sabre, pairwise.logarithmic, pairwise.small, startup.startup),
+    *(questions.machine, questions.long, questions.edit, questions.posteriors, questions.dag),
+)
 
 
 def main(names: list[str]) -> None:

@@ -19,13 +19,16 @@ class Result:
     target: float
     at_most: bool = False
     """Whether the figure is our time over theirs, in place of our speed over theirs."""
+    is_memory: bool = False
+    """Whether the two are megabytes, not seconds."""
 
     def __str__(self) -> str:
         ratio = self.ours / self.theirs if self.at_most else self.theirs / self.ours
         met = ratio <= self.target if self.at_most else ratio >= self.target
-        figure = f"{ratio:8,.2f}x {'the time' if self.at_most else 'as fast '}"
+        figure = f"{ratio:8,.2f}x {'the size' if self.is_memory else 'the time' if self.at_most else 'as fast '}"
+        show = "{:.0f} MB".format if self.is_memory else duration
         bound = f"{'<=' if self.at_most else '>='} {self.target:,.3g}".replace("1e+03", "1,000")
-        times = f"{duration(self.ours)} against {duration(self.theirs)} for {self.peer}"
+        times = f"{show(self.ours)} against {show(self.theirs)} for {self.peer}"
         return f"{self.title:36}{figure}  {bound:9}{'met ' if met else 'MISS'}  {times}"
 
 

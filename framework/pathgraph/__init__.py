@@ -6,10 +6,11 @@ This package holds what every plugin needs, and is cheap to import. The engines 
 - `pathgraph.model`: states and scored moves, and the plain interpreter that defines their meaning.
 - `pathgraph.scheme`: the language in which a model is written.
 - `pathgraph.kernels`: the planner and the code generator that make a model fast.
+- `pathgraph.questions`: counts, sums, samples and searches, for any model.
 """
 
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.files import read_text
+from pathgraph.files import atomic_writer, read_text
 from pathgraph.hooks import hookimpl
 from pathgraph.lazy import lazy_exports
 from pathgraph.registry import registered
@@ -21,6 +22,7 @@ __all__ = [
     "PathgraphError",
     "Place",
     "Table",
+    "atomic_writer",
     "hookimpl",
     "lazy_exports",
     "read_text",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_origin
 
 import typer
 
@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     log, handler = logging.getLogger(), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))
     log.addHandler(handler)
+    sys.set_int_max_str_digits(0)  # A count of alignments can have any number of digits.
     try:
         _application(arguments)(args=arguments, prog_name="pathgraph")
     except PathgraphError as error:
@@ -46,7 +47,7 @@ def _application(arguments: list[str]) -> typer.Typer:
 
     def group(words: tuple[str, ...]) -> typer.Typer:
         if words not in groups:
-            groups[words] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+            groups[words] = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=_members(words))
             group(words[:-1]).add_typer(groups[words], name=words[-1])
         return groups[words]
 
@@ -60,6 +61,15 @@ def _application(arguments: list[str]) -> typer.Typer:
             task = Task.load(name)
             group(tuple(parents)).command(last, help=task.description)(_command(task))
     return root
+
+
+def _members(words: tuple[str, ...]) -> str:
+    prefix = " ".join(words) + " "
+    return (
+        "Commands: "
+        + ", ".join(name.removeprefix(prefix) for name in registered("tasks") if name.startswith(prefix))
+        + "."
+    )
 
 
 def _show_version(wanted: bool) -> None:
@@ -82,11 +92,12 @@ def _command(task: Task) -> Callable[..., None]:
         form = form or ("table" if output is None and sys.stdout.isatty() else task.result.piped)
         if form not in formats:
             raise PathgraphError(f"unknown format {form!r}", hint=suggest(form, formats))
-        if "scheme" in given:
-            given["set"] = _assignments(given["set"] or [])
+        for name, parameter in task.parameters.items():
+            if get_origin(parameter.kind) is dict:
+                given[name] = _assignments(name, given[name] or [])
         try:
             with nullcontext(sys.stdout) if output in (None, Path("-")) else atomic_writer(output) as stream:
-                table = task.function(**task.bind(given, Path()))
+                table = task.call(task.bind(given, Path()))
                 stream.writelines(line + "\n" for line in getattr(table, f"as_{form}")())
                 stream.flush()
         except BrokenPipeError:  # The reader has all that it wants. Keep the flush at exit quiet too.
@@ -105,7 +116,7 @@ def _command(task: Task) -> Callable[..., None]:
 
 def _option(parameter: Parameter) -> inspect.Parameter:
     kind, default = parameter.written_as, parameter.default
-    if parameter.name == "set":
+    if get_origin(kind) is dict:
         kind, default = list[str] | None, None
     if parameter.positional:
         info = typer.Argument(help=parameter.help, metavar=parameter.name.upper())
@@ -117,8 +128,8 @@ def _option(parameter: Parameter) -> inspect.Parameter:
     return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def _assignments(texts: list[str]) -> dict[str, str]:
+def _assignments(option: str, texts: list[str]) -> dict[str, str]:
     for text in texts:
         if "=" not in text:
-            raise PathgraphError(f"--set {text} gives no value", hint="write it like this: --set open=10")
+            raise PathgraphError(f"--{option} {text} gives no value", hint=f"write it like this: --{option} NAME=VALUE")
     return {name.strip(): value.strip() for name, _, value in (text.partition("=") for text in texts)}

@@ -5,7 +5,8 @@ from pathgraph.hooks import hookimpl
 
 @hookimpl
 def register_tasks() -> dict[str, str]:
-    return {"plugins": "pathgraph.listing:plugins", "run": "pathgraph.experiment.task:run"}
+    graphs = {f"dag {name}": f"pathgraph.dag_tasks:{name}" for name in ("order", "path", "count", "marginals", "grid")}
+    return graphs | {"plugins": "pathgraph.listing:plugins", "run": "pathgraph.experiment.task:run"}
 
 
 @hookimpl
@@ -18,6 +19,12 @@ def register_solvers() -> dict[str, str]:
     return {
         "simd": "pathgraph.kernels.simd_solver:SimdSolver",
         "runs": "pathgraph.kernels.run_solver:RunSolver",
+        "machine": "pathgraph.kernels.simd_solver:MachineSolver",
+        "table": "pathgraph.kernels.table_solvers:TableSolver",
+        "band-doubling": "pathgraph.kernels.table_solvers:BandDoubling",
+        "bit-parallel": "pathgraph.kernels.bit_solver:BitParallel",
+        "four-russians": "pathgraph.kernels.block_solvers:FourRussians",
+        "blocks": "pathgraph.kernels.block_solvers:BlockAlignment",
         "reference": "pathgraph.kernels.solver:Interpreter",
     }
 

@@ -70,10 +70,14 @@ def json_value(value: object) -> object:
 def _readable(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
+    if isinstance(value, list):
+        return " ".join(map(_readable, value))
     return "" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
 
 
 def _tsv_cell(value: object) -> str:
+    if isinstance(value, list | bool):
+        return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
     if not isinstance(value, str):
         return "" if value is None else str(value)
     return ("'" if _FORMULA.match(value) else "") + value.translate(_ESCAPES)

@@ -7,6 +7,8 @@ section of the docstring gives their help. Four types are filled in by the frame
 - `list[Path]`: paths, globs and folders, expanded in sorted order.
 - `PathOrText`: a path if that file exists, and otherwise the text itself.
 - `Scheme`, in a parameter called `scheme`: loaded by name or path, with the params of `set`.
+
+A `dict` is given as NAME=VALUE. A dataclass stands for its fields, so that several tasks can share inputs.
 """
 
 import ast
@@ -14,10 +16,10 @@ import glob
 import inspect
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NewType, Self, get_args, get_type_hints
+from typing import Any, NewType, Self, get_args, get_origin, get_type_hints
 
 from pathgraph.errors import PathgraphError, Place, located
 from pathgraph.files import exists, missing_file
@@ -32,6 +34,7 @@ _COMMON_HELP = {
     "scheme": "A scheme's name (see 'pathgraph plugins') or the path of a .scheme file.",
     "set": "NAME=VALUE: change a param of the scheme. May be repeated.",
     "threads": "How many threads to use; 0 for every core. It changes no result.",
+    "temperature": "A path's weight is exp(score / temperature).",
     "seed": "The seed of all random choices.",
 }
 
@@ -63,6 +66,8 @@ class Task:
     description: str
     parameters: Mapping[str, Parameter]
     result: type[Table]
+    groups: Mapping[str, Any]
+    """The dataclass of each parameter that stands for several."""
 
     @classmethod
     def load(cls, name: str, place: Place | None = None) -> Self:
@@ -72,16 +77,19 @@ class Task:
         result = hints.get("return")
         if not (isinstance(result, type) and issubclass(result, Table)):
             raise PathgraphError(f"the task {name!r} must be annotated to return a pathgraph.Table")
-        description, _, section = (inspect.getdoc(function) or "").partition("\nArgs:\n")
-        entries = re.findall(r"^    (\w+): (.*(?:\n     .*)*)", section, re.MULTILINE)
-        helps = _COMMON_HELP | {key: " ".join(text.split()) for key, text in entries}
-        parameters = {}
-        for key, given in inspect.signature(function).parameters.items():
-            positional = given.kind is not given.KEYWORD_ONLY
-            parameters[key] = Parameter(key, hints.get(key, str), given.default, positional, helps.get(key, ""))
-            if key == "scheme":
-                parameters["set"] = Parameter("set", dict[str, str], {}, False, helps["set"])
-        return cls(name, function, description.strip(), parameters, result)
+        groups = {key: kind for key, kind in hints.items() if key not in ("return", "scheme") and is_dataclass(kind)}
+        parameters: dict[str, Parameter] = {}
+        for key, parameter in _parameters(function).items():
+            parameters |= _parameters(groups[key]) if key in groups else {key: parameter}
+        return cls(
+            name, function, (inspect.getdoc(function) or "").partition("\nArgs:")[0].strip(), parameters, result, groups
+        )
+
+    def call(self, arguments: Mapping[str, Any]) -> Table:
+        """Call the function with what `bind` returned."""
+        rest = dict(arguments)
+        grouped = {key: kind(**{f.name: rest.pop(f.name) for f in fields(kind)}) for key, kind in self.groups.items()}
+        return self.function(**grouped, **rest)
 
     def bind(self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None) -> dict[str, Any]:
         """The function's arguments, from values as a user gave them at `places`. Paths are relative to `folder`."""
@@ -99,6 +107,20 @@ class Task:
         return arguments
 
 
+def _parameters(owner: Any) -> dict[str, Parameter]:
+    """Those of a function or a dataclass."""
+    section, hints = (inspect.getdoc(owner) or "").partition("\nArgs:\n")[2], get_type_hints(owner)
+    entries = re.findall(r"^    (\w+): (.*(?:\n     .*)*)", section, re.MULTILINE)
+    helps, parameters = _COMMON_HELP | {key: " ".join(text.split()) for key, text in entries}, {}
+    for key, given in inspect.signature(owner).parameters.items():
+        kind, positional = hints.get(key, str), given.kind is not given.KEYWORD_ONLY
+        default = {} if get_origin(kind) is dict else given.default
+        parameters[key] = Parameter(key, kind, default, positional, helps.get(key, ""))
+        if key == "scheme":
+            parameters["set"] = Parameter("set", dict[str, str], {}, False, helps["set"])
+    return parameters
+
+
 def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
     if value is None:
         return None
@@ -108,6 +130,8 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
         return Scheme.load(value, folder)
     if parameter.kind is PathOrText:
         return str(folder / value) if value and exists(folder / value) else value
+    if parameter.kind == dict[str, Path]:
+        return {name: folder / path for name, path in value.items()}
     if parameter.kind == list[Path]:
         return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
     return folder / value if Path in (parameter.kind, *get_args(parameter.kind)) else value

@@ -1,7 +1,7 @@
 """Pairwise alignment under any scheme.
 
-An `Aligner` finds the best `Alignment`. An alignment can be scored again under any other scheme, by
-code that shares nothing with the kernels.
+An `Aligner` finds the best `Alignment`, and answers every other question about a pair. An alignment
+can be scored again under any other scheme, by code that shares nothing with the kernels.
 """
 
 from typing import TYPE_CHECKING
@@ -11,7 +11,15 @@ from pathgraph import lazy_exports
 if TYPE_CHECKING:
     from pathgraph_align.aligner import Aligner
     from pathgraph_align.alignment import Alignment
+    from pathgraph_align.variants import best_rotation, dots, longest_increasing
 else:
-    __getattr__ = lazy_exports(__name__, Aligner="aligner", Alignment="alignment")
+    __getattr__ = lazy_exports(
+        __name__,
+        Aligner="aligner",
+        Alignment="alignment",
+        best_rotation="variants",
+        dots="variants",
+        longest_increasing="variants",
+    )
 
-__all__ = ["Aligner", "Alignment"]
+__all__ = ["Aligner", "Alignment", "best_rotation", "dots", "longest_increasing"]

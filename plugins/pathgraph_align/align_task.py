@@ -1,36 +1,19 @@
 """The task `align`."""
 
-import logging
 import math
-import os
-import re
-from dataclasses import replace
-from itertools import product
+from collections.abc import Iterable
 
-from pathgraph import PathgraphError, PathOrText
-from pathgraph.scheme import Scheme
-from pathgraph_align.aligner import Aligner
-from pathgraph_align.report import COLUMNS, SCORE_COLUMNS, Alignments, alignment_row
-from pathgraph_seq import Record, guess_alphabet, read_sequences
-
-log = logging.getLogger(__name__)
-
-_DEFAULT_SCHEMES = {"dna": "dna", "protein": "blosum62"}
-_LOOKS_LIKE_A_PATH = re.compile(r"[/\\]|\w\.\w+$")
+from pathgraph_align.alignment import Alignment
+from pathgraph_align.pairs import Paths, Scoring, Sources, Work
+from pathgraph_align.report import SCORE_COLUMNS, Alignments, alignment_row
 
 
 def align(
-    query: PathOrText,
-    target: PathOrText,
+    sources: Sources,
+    scoring: Scoring,
+    paths: Paths,
     *,
-    scheme: Scheme | None = None,
-    mode: str | None = None,
-    free_ends: str = "",
-    paired: bool = False,
     score_only: bool = False,
-    literal: bool = False,
-    input_format: str | None = None,
-    memory: str = "1G",
     solver: str | None = None,
     threads: int = 1,
 ) -> Alignments:
@@ -41,70 +24,25 @@ def align(
     Example: pathgraph align HEAGAWGHEE PAWHEAE --scheme blosum62 --mode local
 
     Args:
-        query: A sequence file, - for standard input, or the letters themselves.
-        target: Likewise.
-        mode: global, local, fit (the whole query, anywhere in the target) or overlap. Default: the scheme's.
-        free_ends: Any of query-start, query-end, target-start and target-end, between commas.
-        paired: Align only the n-th query with the n-th target.
-        score_only: Skip the traceback, which is faster and needs far less memory.
-        literal: Take QUERY and TARGET as letters, even if they look like paths.
-        input_format: The format of both files, if their content does not tell: any that Biopython reads.
-        memory: The budget for tables, such as 256M.
-        solver: Use this solver in place of the planner's choice.
+        score_only: Skip the traceback, which is faster and needs less memory.
+        solver: Use this solver in place of the planner's choice, such as band-doubling.
     """
-    queries = _records(query, "query", literal, input_format)
-    targets = queries if query == target == "-" else _records(target, "target", literal, input_format)
-    if scheme is None:
-        kind = guess_alphabet(record.letters for record in (*queries, *targets))
-        scheme = Scheme.load(_DEFAULT_SCHEMES[kind])
-        log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name)
-    queries, targets = _checked(queries, scheme), _checked(targets, scheme)
-    aligner = Aligner(scheme, mode, free_ends=free_ends, memory=memory, solver=solver)
-    letters = [record.letters for record in queries], [record.letters for record in targets]
-    pairs = zip(queries, targets, strict=True) if paired else product(queries, targets)
+    work = Work(sources, scoring, paths, solver)
+    letters = [record.letters for record in work.queries], [record.letters for record in work.targets]
+    has_tracks = bool(work.scheme.tracks)  # Then each pair has an aligner of its own.
     if score_only:
-        scores = aligner.scores(*letters, threads, paired=paired).flat
+        scores: Iterable[float | None] = (aligner.score(q.letters, t.letters) for q, t, aligner in work)
+        if not has_tracks:
+            scores = map(_plain, work.aligner.scores(*letters, threads, paired=work.paired).flat)
         rows = (
-            {"query": q.name, "target": t.name, "score": _plain(s)} for (q, t), s in zip(pairs, scores, strict=True)
+            dict(zip(SCORE_COLUMNS, (q.name, t.name, s), strict=True))
+            for (q, t), s in zip(work.pairs(), scores, strict=True)
         )
-    else:
-        found = aligner.alignments(*letters, threads, paired=paired)
-        rows = (alignment_row(q, t, alignment) for (q, t), alignment in zip(pairs, found, strict=True))
-    columns, metrics = SCORE_COLUMNS if score_only else COLUMNS, {"score": not scheme.is_distance}
-    return Alignments(columns, rows, ("query", "target"), metrics, queries, targets, scheme.is_distance)
-
-
-def _records(source: str, role: str, literal: bool, input_format: str | None) -> list[Record]:
-    if not literal:
-        if source == "-" or os.path.exists(source) or _LOOKS_LIKE_A_PATH.search(source):  # noqa: PTH110
-            return read_sequences(source, input_format)
-        if source != source.upper():
-            log.warning("there is no file %r, so the %s is those letters", source[:40], role)
-    return [Record(role, source)]
-
-
-def _checked(records: list[Record], scheme: Scheme) -> list[Record]:
-    """The records without blanks, unless those are letters. A wrong letter is reported with its record."""
-    alphabet = scheme.alphabet
-    if alphabet.open:
-        return records
-    if " " not in alphabet.letters:
-        records = [replace(record, letters="".join(record.letters.split())) for record in records]
-    for record in records:
-        name = f"the record {record.name!r}" if record.place else f"the {record.name}"
-        try:
-            alphabet.encode(record.letters, name, record.place)
-        except PathgraphError as error:
-            if (
-                alphabet.name in ("dna", "rna")
-                and record.letters.isalpha()
-                and guess_alphabet([record.letters]) != "dna"
-            ):
-                raise PathgraphError(
-                    error.cause, error.place, "it looks like a protein: try --scheme blosum62"
-                ) from None
-            raise
-    return records
+        return Alignments.of(work, rows, SCORE_COLUMNS)
+    found: Iterable[Alignment | None] = (aligner.align(q.letters, t.letters) for q, t, aligner in work)
+    if not has_tracks:
+        found = work.aligner.alignments(*letters, threads, paired=work.paired)
+    return Alignments.of(work, (alignment_row(*pair, each) for pair, each in zip(work.pairs(), found, strict=True)))
 
 
 def _plain(score: float) -> float | None:

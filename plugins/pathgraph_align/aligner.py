@@ -1,24 +1,41 @@
 """The Python API."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice, product
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+import pathgraph.questions as questions
 from pathgraph import PathgraphError
-from pathgraph.kernels import Planner
+from pathgraph.dag import Dag
 from pathgraph.model import Scores, Trace
+from pathgraph.questions import Asker, Pair
+from pathgraph.scheme import Matrix, Scheme
 from pathgraph_align.alignment import Alignment
-from pathgraph_align.inputs import SchemeLike, SequenceLike, as_letters, as_scheme, as_sequence
+from pathgraph_align.inputs import (
+    SchemeLike,
+    SequenceLike,
+    Tracks,
+    as_letters,
+    as_scheme,
+    as_sequence,
+    as_sequences,
+    shared_alphabet,
+)
 
 
 class Aligner:
-    """Exact pairwise alignment under one scheme. Threads may share one.
+    """Exact pairwise alignment under one scheme, and every other question about it. Threads may share one.
 
     Args:
         scheme: A name, a path or a `Scheme`.
         mode: global, local, fit or overlap. Default: the scheme's own.
         params: Other values for the scheme's params.
         free_ends: Any of query_start, query_end, target_start and target_end, to stay unaligned at no cost.
+        tracks: For each of the scheme's tracks, a number for each letter. See `with_tracks`.
+        band: Keep within so many diagonals of those that join the corners.
         memory: The budget for tables, in bytes or like `"256M"`.
         solver: The name of a solver, in place of the planner's choice.
 
@@ -34,13 +51,22 @@ class Aligner:
         params: Mapping[str, object] | None = None,
         *,
         free_ends: str | Sequence[str] = (),
+        tracks: Tracks | None = None,
+        band: int | None = None,
         memory: str | int = "1G",
         solver: str | None = None,
     ) -> None:
-        self.scheme = as_scheme(scheme, params)
+        self.scheme: Scheme = as_scheme(scheme, params, tracks)
         self.mode = self.scheme.mode(mode, free_ends)
-        self._options = {"mode": mode, "free_ends": free_ends, "memory": memory, "solver": solver}
-        self._planner = Planner(self.scheme, self.mode, memory, solver)
+        self._options: dict[str, Any] = {
+            "mode": mode,
+            "free_ends": free_ends,
+            "band": band,
+            "memory": memory,
+            "solver": solver,
+        }
+        self._asker = Asker(self.scheme, self.mode, memory, solver, band)
+        self._planner, self._alphabet = self._asker.planner, shared_alphabet(self.scheme)
 
     def __repr__(self) -> str:
         return f"<Aligner {self.scheme.name}, {self.mode}>"
@@ -52,19 +78,28 @@ class Aligner:
     def __setstate__(self, state: dict[str, Any]) -> None:
         Aligner.__init__(self, **state)
 
-    def score(self, query: SequenceLike, target: SequenceLike) -> float | None:
+    def with_tracks(self, tracks: Tracks) -> "Aligner":
+        """The same aligner for sequences with these tracks."""
+        return Aligner(self.scheme, tracks=tracks, **self._options)
+
+    def score(self, query: SequenceLike, target: SequenceLike, *, tracks: Tracks | None = None) -> float | None:
         """The best score, or least distance; None when infinite penalties leave no alignment.
 
-        O(m + n) memory, except for arbitrary gap costs. `pathgraph explain` gives the time.
+        O(m + n) memory, except for some costs of runs. `pathgraph explain` gives the time.
         """
+        if tracks is not None:
+            return self.with_tracks(tracks).score(query, target)
         if type(query) is str and type(target) is str:
             return self._planner.score(query, target)
         return self._planner.score(as_letters(as_sequence(query)), as_letters(as_sequence(target)))
 
-    def align(self, query: SequenceLike, target: SequenceLike) -> Alignment | None:
-        """A best alignment, or None when there is none. O(mn) memory."""
+    def align(self, query: SequenceLike, target: SequenceLike, *, tracks: Tracks | None = None) -> Alignment | None:
+        """A best alignment, or None when there is none. Without runs, a long pair takes O(n log m) memory."""
+        if tracks is not None:
+            return self.with_tracks(tracks).align(query, target)
         query, target = as_sequence(query), as_sequence(target)
-        return self._alignment(query, target, self._planner.trace(as_letters(query), as_letters(target)))
+        trace = self._planner.trace(as_letters(query), as_letters(target))
+        return trace and Alignment(query, target, *trace, self._alphabet)
 
     def scores(
         self,
@@ -81,7 +116,7 @@ class Aligner:
         >>> Aligner("edit").scores(["shot"], ["spot", "shots", "hour"]).tolist()
         [[1.0, 1.0, 3.0]]
         """
-        rows, columns = (list(map(as_letters, _many(side))) for side in (queries, targets))
+        rows, columns = (list(map(as_letters, as_sequences(side))) for side in (queries, targets))
         return self._planner.scores(rows, columns, paired, threads)
 
     def alignments(
@@ -93,16 +128,115 @@ class Aligner:
         paired: bool = False,
     ) -> Iterator[Alignment | None]:
         """`align` for the pairs of `scores`, row by row, computed as they are read."""
-        rows, columns = _many(queries), _many(targets)
+        rows, columns = as_sequences(queries), as_sequences(targets)
         traces = self._planner.traces(list(map(as_letters, rows)), list(map(as_letters, columns)), paired, threads)
         pairs = zip(rows, columns, strict=True) if paired else product(rows, columns)
-        return (self._alignment(query, target, trace) for (query, target), trace in zip(pairs, traces, strict=True))
+        return (trace and Alignment(*pair, *trace, self._alphabet) for pair, trace in zip(pairs, traces, strict=True))
 
-    def _alignment(self, query: Sequence[Any], target: Sequence[Any], trace: Trace | None) -> Alignment | None:
-        return None if trace is None else Alignment(query, target, *trace, self.scheme.alphabet)
+    # The best alignments, and those close to them. All take O(mn) memory.
+
+    def count(self, query: SequenceLike, target: SequenceLike) -> int:
+        """The exact number of best alignments.
+
+        >>> Aligner("edit").count("vintner", "writers")
+        3
+        """
+        return questions.count(self._pair(query, target))
+
+    def optima(self, query: SequenceLike, target: SequenceLike) -> Iterator[Alignment]:
+        """Every best alignment, lazily. A local one is left out if it has a stretch that scores 0 at either end."""
+        return self._ask(questions.optima, query, target)
+
+    def k_best(self, query: SequenceLike, target: SequenceLike, k: int) -> list[Alignment]:
+        """The `k` best alignments, or all if there are fewer, the best first."""
+        return list(islice(self._ask(questions.ranked, query, target), _natural(k, "k")))
+
+    def near_optimal(
+        self, query: SequenceLike, target: SequenceLike, delta: float = 0
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The letter pairs in some, and in all, of the alignments within `delta` of the best, as `Alignment.pairs`."""
+        return questions.near_optimal(self._pair(query, target), delta)
+
+    def table(self, query: SequenceLike, target: SequenceLike) -> Scores:
+        """At [i, j], the best score of a path that has come to `query[:i]` and `target[:j]`, or NaN."""
+        return questions.dp_table(self._pair(query, target))
+
+    def path_graph(self, query: SequenceLike, target: SequenceLike) -> Dag:
+        """The graph whose paths from "source" to "sink" are the alignments, with scores (or minus costs) as weights."""
+        return self._pair(query, target).path_graph().dag
+
+    # All alignments, each weighted by exp(score / temperature), or exp(-distance / temperature). Where there is no
+    # alignment, these return None or nothing.
+
+    def log_partition(self, query: SequenceLike, target: SequenceLike, temperature: float = 1) -> float | None:
+        """The natural logarithm of the total weight. With affine gaps it takes O(m + n) memory."""
+        return questions.log_partition(self._pair(query, target), temperature)
+
+    def posteriors(self, query: SequenceLike, target: SequenceLike, temperature: float = 1) -> Scores | None:
+        """At [i, j], the chance that `query[i]` is paired with `target[j]`."""
+        return questions.posteriors(self._pair(query, target), temperature)
+
+    def mea(self, query: SequenceLike, target: SequenceLike, temperature: float = 1) -> Alignment | None:
+        """The alignment of maximum expected accuracy. Its `score` is the sum of its letter pairs' posteriors."""
+        query, target = as_sequence(query), as_sequence(target)
+        if (chances := questions.posteriors(pair := self._pair(query, target), temperature)) is None:
+            return None
+        return Alignment(query, target, *questions.expected_pairs_path(pair, chances), self._alphabet)
+
+    def sample(
+        self, query: SequenceLike, target: SequenceLike, count: int = 1, temperature: float = 1, seed: int = 0
+    ) -> list[Alignment]:
+        """`count` independent alignments, each drawn in proportion to its weight."""
+        return list(islice(self._ask(questions.sample, query, target, temperature, seed), _natural(count, "the count")))
+
+    def gradient(
+        self, query: SequenceLike, target: SequenceLike, temperature: float = 1
+    ) -> dict[str, float | Matrix] | None:
+        """The derivative of `log_partition` by each param; for a matrix, a matrix of those by its entries."""
+        return questions.gradient(self._pair(query, target), temperature)
+
+    # Searches. Each has its own mode, whatever the aligner's.
+
+    def local_alignments(self, query: SequenceLike, target: SequenceLike, threshold: float) -> Iterator[Alignment]:
+        """Local alignments that share no letter pair and score at least `threshold`, lazily, the best first."""
+        return self._ask(questions.local_alignments, query, target, threshold)
+
+    def repeats(self, sequence: SequenceLike, threshold: float) -> Iterator[Alignment]:
+        """As `local_alignments` of a sequence with itself, where the target's stretch comes after the query's."""
+        return self._ask(questions.local_alignments, sequence := as_sequence(sequence), sequence, threshold, True)
+
+    def occurrences(self, pattern: SequenceLike, text: SequenceLike, threshold: float) -> Iterator[Alignment]:
+        """For each end in `text` at which the whole pattern does as well as `threshold`, its shortest best alignment."""
+        return self._ask(questions.occurrences, pattern, text, threshold)
+
+    def end_scores(self, pattern: SequenceLike, text: SequenceLike) -> Scores:
+        """At [j], the best score of the whole pattern against a stretch of `text` that ends at j, or NaN."""
+        return questions.end_scores(self._pair(pattern, text))
+
+    def tandem(self, sequence: SequenceLike, motif: SequenceLike) -> Alignment:
+        """The best local alignment with endless copies of `motif`. Its target is as many copies as it needs."""
+        sequence, motif = as_sequence(sequence), as_sequence(motif)
+        if not motif:
+            raise PathgraphError("the motif is empty")
+        trace = questions.tandem(self._pair(sequence, motif * 3), len(motif))
+        return Alignment(sequence, motif * max(1, -(-trace.target_span[1] // len(motif))), *trace, self._alphabet)
+
+    def extend(self, query: SequenceLike, target: SequenceLike, drop: float) -> Alignment:
+        """X-drop extension from the start of both. A heuristic: it gives up `drop` below its best score so far."""
+        query, target = as_sequence(query), as_sequence(target)
+        return Alignment(query, target, *questions.extension(self._pair(query, target), drop), self._alphabet)
+
+    def _pair(self, query: SequenceLike, target: SequenceLike) -> Pair:
+        return self._asker.about(as_letters(as_sequence(query)), as_letters(as_sequence(target)))
+
+    def _ask(
+        self, question: Callable[..., Iterator[Trace]], query: SequenceLike, target: SequenceLike, *details: object
+    ) -> Iterator[Alignment]:
+        sequences = as_sequence(query), as_sequence(target)
+        return (Alignment(*sequences, *trace, self._alphabet) for trace in question(self._pair(*sequences), *details))
 
 
-def _many(sequences: Iterable[SequenceLike]) -> list[str | tuple[Any, ...]]:
-    if isinstance(sequences, str | bytes) or hasattr(sequences, "reverse_complement"):
-        raise PathgraphError("one sequence stands where a list of them is expected", hint="put it in brackets")
-    return list(map(as_sequence, sequences))
+def _natural(number: int, what: str) -> int:
+    if number < 0:
+        raise PathgraphError(f"{what} cannot be negative")
+    return number

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph import PathgraphError
-from pathgraph.scheme import Alphabet
-from pathgraph_align.inputs import SchemeLike, as_letters, as_scheme
+from pathgraph.dag import total
+from pathgraph.model import Codes, Mode, Segment, along_columns
+from pathgraph.scheme import Alphabet, Scheme
+from pathgraph_align.inputs import SchemeLike, Tracks, as_letters, as_scheme, shared_alphabet
 
 _RUN = re.compile(r"(\d+)([MID])")
 _LINE_WIDTH = 60
@@ -32,8 +34,10 @@ class Alignment:
     cigar: str
     query_span: tuple[int, int]
     target_span: tuple[int, int]
-    alphabet: Alphabet = field(repr=False, compare=False)
-    """Decides which letters are the same."""
+    segments: tuple[Segment, ...] = field(repr=False)
+    """The stretches that a machine's labelled moves made, such as introns."""
+    alphabet: Alphabet | None = field(repr=False, compare=False)
+    """Decides which letters are the same. With an alphabet for each side, none are."""
 
     @classmethod
     def from_rows(cls, query_row: str, target_row: str, scheme: SchemeLike) -> Self:
@@ -48,7 +52,7 @@ class Alignment:
         kinds = ["D" if a == "-" else "I" if b == "-" else "M" for a, b in columns if (a, b) != ("-", "-")]
         cigar = "".join(f"{len(list(run))}{kind}" for kind, run in groupby(kinds))
         query, target, scheme = query_row.replace("-", ""), target_row.replace("-", ""), as_scheme(scheme)
-        unscored = cls(query, target, math.nan, cigar, (0, len(query)), (0, len(target)), scheme.alphabet)
+        unscored = cls(query, target, math.nan, cigar, (0, len(query)), (0, len(target)), (), shared_alphabet(scheme))
         return replace(unscored, score=unscored.rescore(scheme))
 
     @property
@@ -59,7 +63,7 @@ class Alignment:
     @property
     def pairs(self) -> NDArray[np.intp]:
         """The query and target position of each letter pair, as an array of shape (count, 2)."""
-        columns = "".join([kind * int(digits) for digits, kind in _RUN.findall(self.cigar)]).encode()
+        columns = self._columns().encode()
         query, target = (np.frombuffer(columns.replace(null, b""), np.uint8) == ord("M") for null in (b"D", b"I"))
         return np.array([query.nonzero()[0] + self.query_span[0], target.nonzero()[0] + self.target_span[0]]).T
 
@@ -69,11 +73,11 @@ class Alignment:
 
         Its I and D are therefore the CIGAR's D and I.
         """
-        same, edits = self.alphabet.canonical, []
+        same, edits = self.alphabet and self.alphabet.canonical, []
         for kind, i, j, k in self._runs():
             if kind == "M":
                 pairs = zip(map(str, self.query[i : i + k]), map(str, self.target[j : j + k]), strict=True)
-                edits += ["M" if a == b or same(a) == same(b) else "R" for a, b in pairs]
+                edits += ["M" if same and (a == b or same(a) == same(b)) else "R" for a, b in pairs]
             else:
                 edits.append(("D" if kind == "I" else "I") * k)
         return "".join(edits)
@@ -84,12 +88,26 @@ class Alignment:
         transcript = self.transcript
         return transcript.count("M") / len(transcript) if transcript else 0.0
 
-    def rescore(self, scheme: SchemeLike, params: Mapping[str, object] | None = None) -> float:
-        """The score, or distance, of these columns under any scheme. It is infinite if that forbids them."""
-        scheme = as_scheme(scheme, params)
+    def rescore(
+        self, scheme: SchemeLike, params: Mapping[str, object] | None = None, tracks: Tracks | None = None
+    ) -> float:
+        """The score, or distance, of these columns under any scheme. It is infinite if that forbids them.
+
+        Under a machine it is the score of the best path that spells them, whatever its labels.
+        """
+        scheme = as_scheme(scheme, params, tracks)
         query, target = (as_letters(s if isinstance(s, str) else tuple(s)) for s in (self.query, self.target))
-        alphabet = scheme.alphabet.covering(query, target)
-        a, b = alphabet.encode(query, "the query"), alphabet.encode(target, "the target")
+        first, second = scheme.alphabets_for([query], [target])
+        a, b = first.encode(query, "the query"), second.encode(target, "the target")
+        if scheme.is_machine and self.cigar:
+            model = scheme.lower(Mode(), max(len(a), len(b)), (first.letters, second.letters))
+            graph = along_columns(model, a, b, (self.query_span[0], self.target_span[0]), self._columns())
+            score = float(total(graph.dag, graph.source, graph.sink, "best"))
+        else:
+            score = self._short_form_score(scheme, first, a, b) if self.cigar else 0.0
+        return int(score) if score.is_integer() else score
+
+    def _short_form_score(self, scheme: Scheme, alphabet: Alphabet, a: Codes, b: Codes) -> float:
         pairs, spaces = self.pairs, scheme.space_costs(alphabet.letters)
         terms = scheme.pair_scores(alphabet.letters, alphabet.letters)[a[pairs[:, 0]], b[pairs[:, 1]]].tolist()
         insertions = [a[i : i + k] for kind, i, _, k in self._runs() if kind == "I"]
@@ -99,8 +117,7 @@ class Alignment:
             (deletions, scheme.gap_costs("deletion", max(map(len, deletions), default=0))),
         ):
             terms += [-costs[len(gap)] - spaces[gap].sum() for gap in gaps]
-        total = (-1 if scheme.is_distance else 1) * math.fsum(terms)
-        return int(total) if total.is_integer() else total
+        return (-1 if scheme.is_distance else 1) * math.fsum(terms)
 
     def __str__(self) -> str:
         """Blocks of two rows round a match line, with 1-based coordinates as in BLAST and EMBOSS."""
@@ -122,6 +139,9 @@ class Alignment:
             middle = " " * (8 + digits) + glue.join(map(str.ljust, marks[part], widths))
             blocks.append("\n".join([lines[0], middle.rstrip(), lines[1]]))
         return "\n\n".join(blocks) or "(the empty alignment)"
+
+    def _columns(self) -> str:
+        return "".join([kind * int(digits) for digits, kind in _RUN.findall(self.cigar)])
 
     def _runs(self) -> Iterator[tuple[str, int, int, int]]:
         """Each run of the CIGAR: its kind, where it starts in the query and the target, and its length."""

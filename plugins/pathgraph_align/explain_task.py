@@ -1,6 +1,8 @@
 """The task `explain`."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -15,21 +17,35 @@ _SHOWN_LENGTHS = (1, 2, 3, 10, 100)
 _SIDES: tuple[Literal["insertion", "deletion"], ...] = ("insertion", "deletion")
 
 
+@dataclass(frozen=True)
 class Explanation(Table):
     """Facts about a scheme, by topic."""
 
     piped = "table"
+    machine: str = ""
+    drawing: str = ""
+
+    def as_scheme(self) -> Iterator[str]:
+        """The scheme in the machine form."""
+        yield self.machine.rstrip()
+
+    def as_dot(self) -> Iterator[str]:
+        """The states and moves, for Graphviz."""
+        yield self.drawing
 
     def as_table(self) -> Iterator[str]:
         """A line for each topic, and source code as it is."""
         for row in self.rows:
-            yield f"\n{row['value']}" if row["topic"] == "source" else f"{row['topic']:17}{row['value']}"
+            value = row["value"].replace("\n", "\n" + " " * 17)
+            yield f"\n{row['value']}" if row["topic"] == "source" else f"{row['topic']:17}{value}"
 
 
 def explain(
     scheme: Scheme, *, mode: str | None = None, free_ends: str = "", length: int = 10_000, source: bool = False
 ) -> Explanation:
     """Show what a scheme means, how it will be solved, and its equals in other aligners.
+
+    '--format scheme' prints it as states and moves, and '--format dot' draws those for Graphviz.
 
     Example: pathgraph explain blosum62 --set open=10 --mode local
 
@@ -43,30 +59,42 @@ def explain(
         raise PathgraphError(f"the length must be from 1 to 100,000,000, not {length:,}")
     chosen = scheme.mode(mode, free_ends)
     plan = Planner(scheme, chosen).plan(length)
-    costs = {side: scheme.gap_costs(side, length) for side in _SIDES}
-    shapes = [gap_shape(values, plan.scale) for values in costs.values()]
     params = (f"{name} = {v if isinstance(v, Matrix) else format(v, '.12g')}" for name, v in scheme.params.items())
     facts = {
         "scheme": scheme.name,
         "description": scheme.description,
-        "alphabet": scheme.alphabet.name,
+        "alphabet": " / ".join(dict.fromkeys(alphabet.name for alphabet in scheme.alphabets)),
+        "tracks": ", ".join(f"{name} along the {role}" for name, role in scheme.tracks.items()),
         "params": ", ".join(params),
         "mode": f"{chosen}; {'the cost is minimised' if scheme.is_distance else 'the score is maximised'}",
     }
-    sides = ["gap"] if np.array_equal(costs["insertion"], costs["deletion"]) else _SIDES
-    for side, values, shape in zip(sides, costs.values(), shapes, strict=False):
+    machine = scheme.as_machine(local=chosen.local)
+    moves = [line.strip() for line in machine.split("\n") if re.match(r"\s*(start|end)\s|[^#=]*->", line)]
+    facts["machine" if scheme.is_machine else "lowers to"] = "\n".join(moves)
+    solving = {"numbers": _numbers(scheme, plan), "solver": f"{plan.name}: {plan.solver.method}"}
+    if scheme.is_machine:
+        facts |= solving
+    else:
+        shapes = [gap_shape(scheme.gap_costs(side, length), plan.scale) for side in _SIDES]
+        facts |= _gap_facts(scheme, shapes, length) | solving | equivalents(scheme, chosen, *shapes)
+    if source:
+        facts["source"] = plan.solver.source(trace=True) or "# This solver generates no code."
+    rows = [{"topic": topic, "value": value} for topic, value in facts.items() if value]
+    return Explanation(("topic", "value"), rows, machine=machine, drawing=scheme.as_dot(local=chosen.local))
+
+
+def _gap_facts(scheme: Scheme, shapes: list[GapShape], length: int) -> dict[str, str]:
+    costs, facts = [scheme.gap_costs(side, length) for side in _SIDES], {}
+    for side, values, shape in zip(
+        ["gap"] if np.array_equal(costs[0], costs[1]) else _SIDES, costs, shapes, strict=False
+    ):
         facts[f"{side} costs"] = ", ".join(f"k={k}: {values[k]:.6g}" for k in _SHOWN_LENGTHS if k <= length)
         facts[f"{side} shape"] = f"{_describe(shape)} (for k up to {length:,})"
         facts[f"{side} runs"] = _reading(scheme, values)
     spaces = scheme.space_costs(scheme.alphabet.letters)
-    facts["space"] = f"{spaces.min():.6g} to {spaces.max():.6g} more for each letter in a gap" * bool(spaces.any())
-    facts |= {"numbers": _numbers(plan), "solver": f"{plan.name}: {plan.solver.method}"}
-    facts |= equivalents(scheme, chosen, *shapes)
-    if source:
-        facts["source"] = plan.solver.source(trace=True) or "# This solver generates no code."
-    return Explanation(
-        ("topic", "value"), [{"topic": topic, "value": value} for topic, value in facts.items() if value]
-    )
+    return facts | {
+        "space": f"{spaces.min():.6g} to {spaces.max():.6g} more for each letter in a gap" * bool(spaces.any())
+    }
 
 
 def _describe(shape: GapShape) -> str:
@@ -88,7 +116,9 @@ def _reading(scheme: Scheme, costs: Scores) -> str:
     return "each is one gap, and no division would cost less"
 
 
-def _numbers(plan: Plan) -> str:
+def _numbers(scheme: Scheme, plan: Plan) -> str:
+    if plan.scale is None and scheme.is_machine:
+        return "exact for a pair whose scores are all decimals; otherwise floats, tied within 1e-9 relative"
     if plan.scale is None:
         return "floats, tied within 1e-9 relative"
     return "whole numbers" if plan.scale == 1 else f"exact, as whole numbers after multiplying by {plan.scale}"

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pathgraph import PathgraphError
-from pathgraph.scheme import Letters, Scheme
+from pathgraph.scheme import Alphabet, Letters, Scheme
 
 SequenceLike = str | bytes | Iterable[Any]
 """Text, bytes, a Biopython `Seq` or `SeqRecord`, or tokens."""
 
 SchemeLike = Scheme | str | os.PathLike[str]
+
+Tracks = Mapping[str, Iterable[float]]
 
 
 def as_sequence(sequence: SequenceLike) -> str | tuple[Any, ...]:
@@ -32,7 +34,21 @@ def as_letters(sequence: str | tuple[Any, ...]) -> Letters:
     return sequence if isinstance(sequence, str) else tuple(map(str, sequence))
 
 
-def as_scheme(scheme: SchemeLike, params: Mapping[str, object] | None = None) -> Scheme:
-    """A scheme from itself, its name or its path, with `params` set."""
+def as_sequences(sequences: Iterable[SequenceLike]) -> list[str | tuple[Any, ...]]:
+    """`as_sequence` for each of several."""
+    if isinstance(sequences, str | bytes) or hasattr(sequences, "reverse_complement"):
+        raise PathgraphError("one sequence stands where a list of them is expected", hint="put it in brackets")
+    return list(map(as_sequence, sequences))
+
+
+def as_scheme(scheme: SchemeLike, params: Mapping[str, object] | None = None, tracks: Tracks | None = None) -> Scheme:
+    """A scheme from itself, its name or its path, with `params` and `tracks` set."""
     loaded = scheme if isinstance(scheme, Scheme) else Scheme.load(scheme)
-    return loaded.with_params(params) if params else loaded
+    loaded = loaded.with_params(params) if params else loaded
+    return loaded.with_tracks(tracks) if tracks else loaded
+
+
+def shared_alphabet(scheme: Scheme) -> Alphabet | None:
+    """The alphabet of both sides, if they have just one."""
+    query, target = scheme.alphabets
+    return query if query is target else None

@@ -8,7 +8,30 @@ from pathgraph import hookimpl
 
 @hookimpl
 def register_tasks() -> dict[str, str]:
-    return {"align": "pathgraph_align.align_task:align", "explain": "pathgraph_align.explain_task:explain"}
+    modules = {
+        "align_task": ["align"],
+        "explain_task": ["explain"],
+        "question_tasks": [
+            "count",
+            "optima",
+            "k-best",
+            "near-optimal",
+            "partition",
+            "posteriors",
+            "mea",
+            "sample",
+            "gradient",
+            "table",
+            "graph",
+        ],
+        "search_tasks": ["repeats", "occurrences", "extend", "tandem", "circular", "dotplot", "lis"],
+    }
+    paths = {
+        name: f"pathgraph_align.{module}:{name.replace('-', '_')}"
+        for module, names in modules.items()
+        for name in names
+    }
+    return paths | {"locals": "pathgraph_align.search_tasks:local_alignments"}
 
 
 @hookimpl

@@ -1,15 +1,20 @@
 """Writing alignments in the formats of the field."""
 
+import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import groupby
-from typing import Any
+from typing import Any, Self
 
 from pathgraph import PathgraphError, Table
+from pathgraph_align.aligner import Aligner
 from pathgraph_align.alignment import Alignment
+from pathgraph_align.pairs import Work
 from pathgraph_seq import Record
+
+log = logging.getLogger(__name__)
 
 SCORE_COLUMNS = ("query", "target", "score")
 COLUMNS = (*SCORE_COLUMNS, "query_start", "query_end", "target_start", "target_end", "cigar", "query_row", "target_row")
@@ -24,29 +29,83 @@ def alignment_row(query: Record, target: Record, alignment: Alignment | None) ->
     found: tuple[Any, ...] = (None,) * (len(COLUMNS) - 2)
     if alignment is not None:
         found = (alignment.score, *alignment.query_span, *alignment.target_span, alignment.cigar, *alignment.rows)
-    return dict(zip(COLUMNS, (query.name, target.name, *found), strict=True), objects=(query, target, alignment))
+    segments = alignment and [
+        [label, *query_span, *target_span] for label, query_span, target_span in alignment.segments
+    ]
+    row = dict(zip(COLUMNS, (query.name, target.name, *found), strict=True))
+    return row | {"segments": segments, "objects": (query, target, alignment)}
+
+
+def pair_table(
+    work: Work,
+    columns: tuple[str, ...],
+    ask: Callable[[Aligner, str, str], Iterable[Iterable[object]]],
+    metrics: Mapping[str, bool] | None = None,
+) -> Table:
+    """The rows that `ask` gives for each pair, each led by the two names."""
+    columns = ("query", "target", *columns)
+    rows = (
+        dict(zip(columns, (query.name, target.name, *values), strict=True))
+        for query, target, aligner in work
+        for values in ask(aligner, query.letters, target.letters)
+    )
+    return Table(columns, rows, columns[:2], metrics or {})
 
 
 @dataclass(frozen=True)
 class Alignments(Table):
-    """One row for each pair."""
+    """One row for each alignment."""
 
     queries: Sequence[Record] = ()
     targets: Sequence[Record] = ()
     is_distance: bool = False
+    changes_targets: bool = False
+    """Whether the alignments are with rotations or copies of the targets."""
+
+    @classmethod
+    def of(
+        cls,
+        work: Work,
+        rows: Iterable[Mapping[str, Any]],
+        columns: tuple[str, ...] = COLUMNS,
+        is_distance: bool | None = None,
+        changes_targets: bool = False,
+    ) -> Self:
+        """A machine's alignments also get their `segments`, and results that may not be the best say so."""
+        if work.scheme.is_machine and columns != SCORE_COLUMNS:
+            columns = (*columns, "segments")
+        if work.is_heuristic:
+            log.warning("this is a heuristic: a better alignment may exist")
+            columns, rows = (*columns, "heuristic"), ({**row, "heuristic": True} for row in rows)
+        lower = work.scheme.is_distance if is_distance is None else is_distance
+        return cls(columns, rows, columns[:2], {"score": not lower}, work.queries, work.targets, lower, changes_targets)
+
+    @classmethod
+    def each(
+        cls, work: Work, ask: Callable[[Aligner, str, str], Iterable[Alignment | None]], is_distance: bool | None = None
+    ) -> Self:
+        """The alignments that `ask` gives for each pair."""
+        rows = (alignment_row(q, t, found) for q, t, aligner in work for found in ask(aligner, q.letters, t.letters))
+        return cls.of(work, rows, is_distance=is_distance)
 
     def as_table(self) -> Iterator[str]:
         """Each alignment in blocks with a match line, or just the scores."""
-        if self.columns == SCORE_COLUMNS:
+        if "cigar" not in self.columns:
             yield from super().as_table()
             return
-        for number, (query, target, alignment) in enumerate(self._pairs("table")):
+        for number, row in enumerate(self.rows):
+            query, target, alignment = row["objects"]
             title = "\n" * bool(number) + f"{query.name} against {target.name}: "
             if alignment is None:
                 yield title + "no alignment"
                 continue
             edits, measure = alignment.transcript, "distance" if self.is_distance else "score"
             yield (title + f"{measure} {alignment.score:.12g}, {edits.count('M')} of {len(edits)} columns identical")
+            yield from (f"{name}: {row[name]}" for name in self.columns if name not in (*COLUMNS, "segments"))
+            for label, (a, b), (c, d) in alignment.segments:
+                yield f"{label}: " + ", ".join(
+                    f"{side} {x + 1}-{y}" for side, x, y in (("query", a, b), ("target", c, d)) if y > x
+                )
             yield f"\n{alignment}"
 
     def as_fasta(self) -> Iterator[str]:
@@ -113,8 +172,10 @@ class Alignments(Table):
         return f"NM:i:{len(edits) - edits.count('M')}", f"AS:i:{int(signed)}" if fits else f"ZS:f:{signed}"
 
     def _pairs(self, form: str) -> Iterator[tuple[Record, Record, Alignment | None]]:
-        if self.columns == SCORE_COLUMNS:
+        if "cigar" not in self.columns:
             raise PathgraphError(f"the format {form} needs alignments", hint="leave out --score-only")
+        if self.changes_targets and form != "fasta":
+            raise PathgraphError(f"the format {form} cannot place an alignment that wraps round its target")
         return (row["objects"] for row in self.rows)
 
 

@@ -34,7 +34,7 @@ def register_matrices() -> dict[str, object]:
 
 @hookimpl
 def register_functions() -> dict[str, str]:
-    return {name: f"pathgraph_seq.scores:{name}" for name in ("codon_distance", "hydropathy")}
+    return {name: f"pathgraph_seq.scores:{name}" for name in ("codon_distance", "hydropathy", "translate")}
 
 
 @hookimpl

@@ -5,7 +5,7 @@ from itertools import product
 from statistics import fmean
 
 from pathgraph.scheme import Matrix
-from pathgraph_seq.alphabets import PROTEIN
+from pathgraph_seq.alphabets import DNA, PROTEIN
 
 _RELATIVES = {"U": "C", "O": "K"}  # Selenocysteine and pyrrolysine, by the amino acids that they resemble.
 _STOP_CODONS = {"U": ["TGA"], "O": ["TAG"]}
@@ -42,6 +42,18 @@ def codon_distance(a: str, b: str) -> float:
     3
     """
     return min(sum(map(str.__ne__, x, y)) for x, y in product(_codons(a), _codons(b)))
+
+
+@cache
+def translate(a: str, b: str, c: str) -> str:
+    """The amino acid of three bases in the standard code: `*` for a stop, and X where ambiguity leaves it open.
+
+    >>> translate("A", "U", "G"), translate("G", "C", "N")
+    ('M', 'A')
+    """
+    from Bio.Seq import translate as translated
+
+    return str(translated(DNA.canonical(a + b + c)))
 
 
 def _meanings(letter: str) -> str:

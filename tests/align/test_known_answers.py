@@ -18,6 +18,10 @@ def test_known_answer(case):
     spans = [list(found.query_span), list(found.target_span)]
     for key, value in {"rows": list(found.rows), "spans": spans, "transcripts": found.transcript}.items():
         assert key not in case or value in case[key]
+    count = aligner.count(case["query"], case["target"])
+    assert count == case.get("count", count)
+    for key, view in {"rows": lambda each: list(each.rows), "transcripts": lambda each: each.transcript}.items():
+        assert key not in case or sorted(map(view, aligner.optima(case["query"], case["target"]))) == sorted(case[key])
 
 
 def test_a_fixed_alignment_is_scored_column_by_column():

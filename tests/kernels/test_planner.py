@@ -12,8 +12,8 @@ import pytest
 from Bio import Align
 
 from oracles import mutate, random_letters, seeded
-from pathgraph import PathgraphError
-from pathgraph.kernels import Planner, cache, gap_shape
+from pathgraph import PathgraphError, jit
+from pathgraph.kernels import Planner, gap_shape
 from pathgraph.kernels.memory import format_size, parse_size
 from pathgraph.scheme import Scheme
 from pathgraph_align import Aligner
@@ -136,15 +136,15 @@ def test_long_candidate_lists_grow():
     """Many starts of a convex gap stay in the running when long gaps cannot be avoided."""
     found = Aligner(scheme("k ^ 2", "if a == b then 0 else -inf")).align("C", "A" * 100)
     assert (found.score, found.cigar) == (-(50**2 + 1 + 50**2), "50D1I50D")
-    assert Aligner(scheme("k ^ 2", "0")).score("AA", "C" * 500) == -(4 * 100**2 + 100**2)
+    assert Aligner(scheme("k ^ 2", "0")).score("AA", "C" * 500) == -3 * 166**2
 
 
 def test_new_values_compile_nothing():
     Aligner("blosum62").align("HEAG", "PAW")
-    before = set(cache._loaded)
+    before = set(jit._loaded)
     for params in ({"open": 3, "extend": 2}, {"open": 10, "extend": 0.5}, {"matrix": "PAM250"}, {"extend": 0}):
         Aligner("blosum62", params=params).align("HEAG", "PAW")
-    assert set(cache._loaded) == before
+    assert set(jit._loaded) == before
 
 
 def test_nothing_from_a_scheme_reaches_generated_source():
@@ -156,8 +156,8 @@ def test_nothing_from_a_scheme_reaches_generated_source():
 
 
 def test_a_table_beyond_the_budget_is_refused_with_its_size():
-    aligner, sequence = Aligner("dna", memory="1M"), "ACGT" * 1000
-    assert aligner.score(sequence, sequence) == 8000
+    aligner, sequence = Aligner("logarithmic", memory="1M"), "ACGT" * 1000
+    assert aligner.score(sequence, sequence) == 24_000
     for call in (lambda: aligner.align(sequence, sequence), lambda: aligner.alignments(["A", sequence], [sequence])):
         with pytest.raises(
             PathgraphError, match=r"4,000 with 4,000 letters needs [\d.]+M of tables, and the budget is 1M"
@@ -171,7 +171,7 @@ def test_sizes_read_back():
 
 
 def test_a_solver_that_cannot_is_refused_with_its_reason():
-    with pytest.raises(PathgraphError, match=r"'simd' cannot run the scheme logarithmic: the gap cost is concave"):
+    with pytest.raises(PathgraphError, match=r"'simd' cannot run the scheme logarithmic: a gap cost is not the least"):
         Aligner("logarithmic", solver="simd").score("A" * 20, "C")
 
 

@@ -7,9 +7,8 @@ import pytest
 
 from oracles import GAPS, MODES, all_alignments, assert_valid, biopython, mutate, random_letters, random_rules, seeded
 from pathgraph.kernels.scale import scaled, whole_scale
-from pathgraph.kernels.states import runs_as_states
+from pathgraph.kernels.states import as_pairs_and_gaps, runs_as_states
 from pathgraph.model import best_trace
-from pathgraph.scheme import lower
 
 # Every shape plainly, then the features in combinations that each need a kernel of their own.
 KINDS = {shape: {"gap": shape} for shape in GAPS} | {
@@ -57,7 +56,7 @@ def test_kernels_return_the_very_path_of_the_interpreter(kind):
         query = random_letters(rng, rules.letters, rng.randint(8, 20))
         target = mutate(rng, query, rules.letters, 0.3)[:24]
         codes = [aligner.scheme.alphabet.encode(letters) for letters in (query, target)]
-        model = lower(aligner.scheme, aligner.mode, 32)
+        model = aligner.scheme.lower(aligner.mode, 32)
         expected, found = best_trace(model, aligner.mode, *codes), aligner.align(query, target)
         assert same(found and found.score, expected and expected.score), (rules.text, mode, query, target)
         if found is None:
@@ -65,11 +64,18 @@ def test_kernels_return_the_very_path_of_the_interpreter(kind):
         assert_valid(found, rules, query, target)
         assert same(found.rescore(aligner.scheme), found.score)
         # Where a division of a gap costs the same as the whole, the tie rule counts it as two gaps.
-        states = runs_as_states(scaled(model, scale) if (scale := whole_scale(model)) else model)
+        states = as_pairs_and_gaps(
+            runs_as_states(scaled(model, scale) if (scale := whole_scale(model)) else model), aligner.mode
+        )
         if not isinstance(states, str):
             expected = best_trace(states, aligner.mode, *codes)
         if not isinstance(states, str) or scale:
-            assert (found.cigar, found.query_span, found.target_span) == expected[1:], (rules.text, mode, query, target)
+            assert (found.cigar, found.query_span, found.target_span) == expected[1:4], (
+                rules.text,
+                mode,
+                query,
+                target,
+            )
 
 
 @pytest.mark.parametrize("kind", ["linear", "affine", "dear extension", "per side", "floats"])

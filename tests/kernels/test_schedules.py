@@ -12,9 +12,8 @@ from oracles import ENDS, biopython, mutate, parsed, random_letters, random_rule
 from pathgraph.kernels.cell import build_cell
 from pathgraph.kernels.lanes import FLOAT64, INT8, INT16, INT32, Packed, instruction_set
 from pathgraph.kernels.scan import Scan
-from pathgraph.kernels.states import runs_as_states
+from pathgraph.kernels.states import as_pairs_and_gaps, runs_as_states
 from pathgraph.kernels.stripes import Stripes
-from pathgraph.scheme import lower
 
 LANES = {"int16": INT16, "int32": INT32, "float64": FLOAT64}
 MODES = {
@@ -31,13 +30,13 @@ class Setup:
         self.rules = random_rules(rng, "affine", letters=letters)
         self.peer, self.scalar = biopython(self.rules, mode), self.rules.aligner(mode, solver="runs")
         scheme = parsed(self.rules.text)
-        model = runs_as_states(lower(scheme, self.scalar.mode, 32))
-        self.packed = Packed(*build_cell(model, self.scalar.mode), lane, self.scalar.mode, 0.0)
+        model = as_pairs_and_gaps(runs_as_states(scheme.lower(self.scalar.mode, 32)), self.scalar.mode)
+        self.packed = Packed(*build_cell(model, self.scalar.mode), lane, self.scalar.mode, True)
         self.encode = scheme.alphabet.encode
 
     def check(self, query, target, score, trace):
         expected = self.scalar.align(query, target)
-        assert trace == (expected.score, expected.cigar, expected.query_span, expected.target_span), (query, target)
+        assert trace[:4] == (expected.score, expected.cigar, expected.query_span, expected.target_span), (query, target)
         assert score == (self.peer.score(query, target) if query and target else expected.score)
 
 
@@ -62,8 +61,7 @@ def test_stripes_at_lengths_around_the_lane_count(lane, modes):
             query = random_letters(rng, "ABC", m)
             target = (mutate(rng, query[rng.randint(0, max(0, m - n)) :], "ABC") + random_letters(rng, "ABC", n))[:n]
             codes, gain = (setup.encode(query), setup.encode(target)), 5 * min(m, n)
-            score, height, arrays = tracer.fill(*codes, gain)
-            setup.check(query, target, scorer.fill(*codes, gain)[0], tracer.walk(score, m, n, height, arrays))
+            setup.check(query, target, scorer.score(*codes, gain), tracer.trace(*codes, gain))
 
 
 @pytest.mark.parametrize("modes", MODES)

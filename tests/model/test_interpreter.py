@@ -6,12 +6,12 @@ import pytest
 from oracles import MODES, all_alignments, random_letters, random_rules, seeded
 from pathgraph.dag import total
 from pathgraph.model import Mode, Model, Move, best_trace, path_graph
-from pathgraph.scheme import Scheme, lower
+from pathgraph.scheme import Scheme
 
 
 def ask(scheme, mode, query, target, semiring):
     codes = map(scheme.alphabet.encode, (query, target))
-    graph = path_graph(lower(scheme, mode, max(len(query), len(target))), mode, *codes)
+    graph = path_graph(scheme.lower(mode, max(len(query), len(target))), mode, *codes)
     return total(graph.dag, graph.source, graph.sink, semiring)
 
 
@@ -45,4 +45,4 @@ def test_a_machine_with_codons_literals_and_silent_moves():
     )
     query, target = np.array([0, 1], np.uint8), np.array([0, 0, 1, 1, 1, 1, 1, 0], np.uint8)
     trace = best_trace(Model(moves, ("M",), ("M",)), Mode(), query, target)
-    assert trace == (4 - 1 - 0.5 + 4, "1M4D1M2D", (0, 2), (0, 8))
+    assert trace[:4] == (4 - 1 - 0.5 + 4, "1M4D1M2D", (0, 2), (0, 8))

@@ -1,39 +1,158 @@
-"""The graph record."""
+"""The graph record, and the ways to make one."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
-from typing import Self
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pathgraph.dag import loops
 from pathgraph.errors import PathgraphError
+from pathgraph.jit import Kernel
 
-Edge = tuple[Hashable, Hashable, float]
-"""Tail, head and weight."""
+_COMPILE_FROM_EDGES = 20_000  # A smaller graph is done before Numba has loaded.
 
 
-@dataclass(frozen=True)
+@cache
+def _kernel(name: str) -> Kernel:
+    return Kernel.from_file(f"graph {name}", Path(loops.__file__), name)
+
+
+@dataclass(frozen=True, eq=False)
 class Dag:
-    """A weighted graph without cycles. Edges may be parallel, and are known by their index."""
+    """A weighted graph without cycles. Edges may be parallel, and are known by their index.
 
-    edges: tuple[Edge, ...]
-    incoming: Mapping[Hashable, list[int]]
-    """Every node, in topological order, with the edges that enter it."""
+    `tails` and `heads` are indices into `nodes`. A weight of minus infinity takes an edge out of every path.
+    """
+
+    nodes: Sequence[Hashable]
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    weights: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        """Sort the nodes, in O(V + E) time. A cycle is an error that names it."""
+        if self.tails.ndim != 1 or not self.tails.shape == self.heads.shape == self.weights.shape:
+            raise PathgraphError("tails, heads and weights must be flat arrays of one length")
+        for side in (self.tails, self.heads) if self.tails.size else ():
+            if side.dtype.kind not in "iu" or side.min() < 0 or side.max() >= len(self.nodes):
+                raise PathgraphError("nodes must be whole numbers from 0 up", hint="Dag.from_edges takes other names")
+        # The loops check no bounds, so they work on copies that nobody else can change.
+        for name, kind in (("tails", np.int32), ("heads", np.int32), ("weights", np.float64)):
+            vars(self)[name] = np.array(vars(self)[name], kind)
+            vars(self)[name].flags.writeable = False
+        if (wrong := ~(self.weights < np.inf)).any():
+            edge = int(wrong.argmax())
+            tail, head = self.nodes[self.tails[edge]], self.nodes[self.heads[edge]]
+            raise PathgraphError(f"the edge {tail} -> {head} has the weight {self.weights[edge]}")
+        count, edges = len(self.nodes), len(self.tails)
+        starts, waiting, order = np.zeros(count + 2, np.int32), np.zeros(count, np.int32), np.empty(count, np.int32)
+        leaving, onward = np.empty(edges, np.int32), np.empty(edges, np.int32)
+        if self._loop("sort")(self.tails, self.heads, starts, leaving, onward, waiting, order) < count:
+            raise PathgraphError(f"the graph has a cycle: {' -> '.join(map(str, self._cycle(waiting > 0)))}")
+        vars(self).update(_order=order, _starts=starts, _leaving=leaving, _onward=onward)
 
     @classmethod
-    def from_edges(cls, edges: Iterable[Edge], nodes: Iterable[Hashable] = ()) -> Self:
-        """Sort the edges' nodes, and any further `nodes`. A cycle is an error that names it.
+    def from_edges(cls, edges: Iterable[tuple[Hashable, Hashable, float]], nodes: Iterable[Hashable] = ()) -> Self:
+        """From (tail, head, weight) triples, and any further `nodes`.
 
-        O(V + E) time and memory.
-
-        >>> list(Dag.from_edges([("b", "c", 1), ("a", "b", 2)]).incoming)
+        >>> Dag.from_edges([("b", "c", 1), ("a", "b", 2)]).order
         ['a', 'b', 'c']
         """
-        edges = tuple(edges)
-        entering: dict[Hashable, list[int]] = {node: [] for node in nodes}
-        for index, (_, head, _) in enumerate(edges):
-            entering.setdefault(head, []).append(index)
-        sorter = TopologicalSorter({node: [edges[e][0] for e in into] for node, into in entering.items()})
+        numbers = {node: number for number, node in enumerate(dict.fromkeys(nodes))}
+        rows = [(numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers)), w) for a, b, w in edges]
+        tails, heads, weights = np.array(rows, np.float64).reshape(-1, 3).T
+        return cls(list(numbers), tails.astype(np.int32), heads.astype(np.int32), weights)
+
+    @classmethod
+    def from_arrays(cls, tails: ArrayLike, heads: ArrayLike, weights: ArrayLike = 1) -> Self:
+        """From arrays of node numbers, which count from 0. This is the fastest way."""
+        ends = np.asarray(tails), np.asarray(heads)
+        count = max(int(side.max(initial=-1)) if side.dtype.kind in "iu" else -1 for side in ends) + 1
+        values = np.full(ends[0].shape, weights, np.float64) if np.ndim(weights) == 0 else np.asarray(weights)
+        return cls(range(min(count, 2**31 - 2)), *ends, values)
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: str = "weight") -> Self:
+        """From a DiGraph or MultiDiGraph. An edge without the attribute weighs 1."""
+        if not graph.is_directed():
+            raise PathgraphError("the graph is not directed")
+        return cls.from_edges(graph.edges(data=weight, default=1), graph.nodes)
+
+    @classmethod
+    def from_grid(cls, down: ArrayLike, right: ArrayLike, diagonal: ArrayLike | None = None) -> Self:
+        """Nodes (row, column), with each weight indexed by the node that its edge leaves.
+
+        >>> Dag.from_grid(down=[[1, 0]], right=[[3], [2]]).order
+        [(0, 0), (1, 0), (0, 1), (1, 1)]
+        """
+        tables = [
+            np.atleast_2d(np.asarray(table, np.float64)) for table in (down, right, diagonal) if table is not None
+        ]
+        rows, columns = tables[1].shape[0], tables[0].shape[1]
+        numbers, parts = np.arange(rows * columns, dtype=np.int32).reshape(rows, columns), []
+        for name, (i, j), table in zip(("down", "right", "diagonal"), ((1, 0), (0, 1), (1, 1)), tables, strict=False):
+            if table.shape != (rows - i, columns - j):
+                cause = f"{name!r} must be {rows - i} by {columns - j} in a grid of {rows} by {columns} nodes"
+                raise PathgraphError(f"{cause}, not {' by '.join(map(str, table.shape))}")
+            parts.append((numbers[: rows - i, : columns - j].ravel(), numbers[i:, j:].ravel(), table.ravel()))
+        return cls(list(np.ndindex(rows, columns)), *map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def order(self) -> list[Hashable]:
+        """The nodes in topological order."""
+        return [self.nodes[number] for number in vars(self)["_order"].tolist()]
+
+    @property
+    def edges(self) -> list[tuple[Hashable, Hashable, float]]:
+        """The triples, as `from_edges` and NetworkX's `add_weighted_edges_from` take them."""
+        rows = zip(self.tails.tolist(), self.heads.tolist(), self.weights.tolist(), strict=True)
+        return [(self.nodes[tail], self.nodes[head], weight) for tail, head, weight in rows]
+
+    def number(self, node: Hashable) -> int:
+        """A node's index in `nodes`."""
         try:
-            return cls(edges, {node: entering.get(node, []) for node in sorter.static_order()})
-        except CycleError as error:
-            raise PathgraphError(f"the graph has a cycle: {' -> '.join(map(str, error.args[1]))}") from None
+            return self.nodes.index(node)
+        except ValueError:
+            raise PathgraphError(f"the graph has no node {node!r}") from None
+
+    def spread(
+        self, weights: NDArray[np.float64], seeds: NDArray[np.intp], sums: bool, backwards: bool = False
+    ) -> NDArray[np.float64]:
+        """For each node, the best weight or log sum of the paths from `seeds` to it, or from it to them."""
+        values, parts = np.full(len(self.nodes), -np.inf), vars(self)
+        values[seeds] = 0
+        self._loop("sweep")(
+            parts["_order"],
+            parts["_starts"],
+            parts["_onward"],
+            weights.take(parts["_leaving"]),
+            values,
+            sums,
+            backwards,
+        )
+        return values
+
+    @cached_property
+    def edges_in_order(self) -> list[int]:
+        """The edges, each after all that enter its tail."""
+        ranks = np.empty(len(self.nodes), np.intp)
+        ranks[vars(self)["_order"]] = np.arange(len(ranks))
+        found: list[int] = np.argsort(ranks[self.tails], kind="stable").tolist()
+        return found
+
+    def _loop(self, name: str) -> Callable[..., Any]:
+        return _kernel(name).run if len(self.tails) >= _COMPILE_FROM_EDGES else getattr(loops, name)
+
+    def _cycle(self, stuck: NDArray[np.bool_]) -> list[Hashable]:
+        """Every stuck node has a stuck node before it, so walking back among them must come round."""
+        among = stuck[self.tails]
+        before = dict(zip(self.heads[among].tolist(), self.tails[among].tolist(), strict=True))
+        seen, node = dict[int, None](), int(stuck.argmax())
+        while node not in seen:
+            seen[node], node = None, before[node]
+        walked = list(seen)
+        return [self.nodes[number] for number in (node, *reversed(walked[walked.index(node) :]))]

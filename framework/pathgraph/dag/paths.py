@@ -1,11 +1,17 @@
 """Dynamic programming over a graph in topological order."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph.dag import walks
 from pathgraph.dag.graph import Dag
-from pathgraph.dag.semirings import BEST, Semiring, Value, beats
+from pathgraph.dag.semirings import BEST, LOG_SUM, TOLERANCE, Semiring
 from pathgraph.errors import PathgraphError
 from pathgraph.registry import registered
 
@@ -19,49 +25,132 @@ class Path:
     edges: tuple[int, ...]
 
 
-def total(graph: Dag, source: Hashable, sink: Hashable, semiring: Semiring[Any] | str) -> Any:
+def total(graph: Dag, source: Hashable = None, sink: Hashable = None, semiring: Semiring[Any] | str = "count") -> Any:
     """Combine all paths from `source` to `sink` under a semiring, given as itself or by name.
 
-    O(V + E) operations, O(V) memory.
+    The built-in ones are `count`, `best`, `optima` (the best weight, and how many paths have it) and `log-sum`.
+    O(V + E) operations.
 
     >>> total(Dag.from_edges([(0, 1, 2), (1, 2, 2), (0, 2, 3)]), 0, 2, "count")
     2
     """
-    chosen = registered("semirings").require(semiring) if isinstance(semiring, str) else semiring
-    return _forward(graph, source, sink, chosen)[sink]
+    ring: Semiring[Any] = registered("semirings").require(semiring) if isinstance(semiring, str) else semiring
+    sources, sinks = _ends(graph, source, sink)
+    if ring in (BEST, LOG_SUM):
+        values = graph.spread(graph.weights, sources, sums=ring is LOG_SUM).tolist()
+    else:
+        values = [ring.zero] * len(graph.nodes)
+        for node in sources.tolist():
+            values[node] = ring.one
+        tails, heads, weights = graph.tails.tolist(), graph.heads.tolist(), graph.weights.tolist()
+        for edge in graph.edges_in_order:
+            values[heads[edge]] = ring.plus(
+                values[heads[edge]], ring.times(values[tails[edge]], ring.lift(weights[edge]))
+            )
+    return reduce(ring.plus, (values[node] for node in sinks.tolist()), ring.zero)
 
 
-def longest_path(graph: Dag, source: Hashable, sink: Hashable) -> Path | None:
+def longest_path(graph: Dag, source: Hashable = None, sink: Hashable = None) -> Path | None:
     """Return the heaviest path from `source` to `sink`, or None when there is none.
 
-    Walking back from the sink, a tie goes to the edge that was listed first. O(V + E) time, O(V) memory.
+    Walking back from the sink, a tie goes to the edge that was listed first. O(V + E) time and memory.
 
     >>> longest_path(Dag.from_edges([(0, 1, 2), (1, 2, 2), (0, 2, 3)]), 0, 2).nodes
     (0, 1, 2)
     """
-    best = _forward(graph, source, sink, BEST)
-    if best[sink] == BEST.zero:
-        return None
-    nodes, edges = [sink], []
-    while (node := nodes[-1]) != source:
-        for index in graph.incoming[node]:
-            tail, _, weight = graph.edges[index]
-            if not beats(best[node], best[tail] + weight):
-                nodes.append(tail)
-                edges.append(index)
-                break
-    return Path(best[sink], tuple(reversed(nodes)), tuple(reversed(edges)))
+    return _Valued(graph, source, sink, shortest=False).best()
 
 
-def _forward(graph: Dag, source: Hashable, sink: Hashable, semiring: Semiring[Value]) -> dict[Hashable, Value]:
-    for node in (source, sink):
-        if node not in graph.incoming:
-            raise PathgraphError(f"the graph has no node {node!r}")
-    values: dict[Hashable, Value] = {}
-    for node, entering in graph.incoming.items():
-        value = semiring.one if node == source else semiring.zero
-        for index in entering:
-            tail, _, weight = graph.edges[index]
-            value = semiring.plus(value, semiring.times(values[tail], semiring.lift(weight)))
-        values[node] = value
-    return values
+def shortest_path(graph: Dag, source: Hashable = None, sink: Hashable = None) -> Path | None:
+    """As `longest_path`, for the lightest. Weights may be negative."""
+    return _Valued(graph, source, sink, shortest=True).best()
+
+
+def ranked_paths(graph: Dag, source: Hashable = None, sink: Hashable = None, shortest: bool = False) -> Iterator[Path]:
+    """Every path, lazily, from the heaviest down or from the lightest up. The first k of L edges take O(E + kL log k).
+
+    >>> [path.weight for path in ranked_paths(Dag.from_edges([(0, 1, 2), (1, 2, 2), (0, 2, 3)]))]
+    [4.0, 3.0]
+    """
+    lattice = _Valued(graph, source, sink, shortest)
+    return (lattice.path(ways[-1].tail, [way.tag for way in ways[1:-1]]) for ways in walks.ranked_paths(lattice))
+
+
+def marginals(
+    graph: Dag, source: Hashable = None, sink: Hashable = None, temperature: float = 1
+) -> NDArray[np.float64]:
+    """For each edge, the chance that a path uses it, if a path's chance goes by exp(weight / temperature). O(V + E)."""
+    check_temperature(temperature)
+    (sources, sinks), weights = _ends(graph, source, sink), graph.weights / temperature
+    before, after = graph.spread(weights, sources, sums=True), graph.spread(weights, sinks, sums=True, backwards=True)
+    if (whole := np.logaddexp.reduce(before[sinks])) == -math.inf:
+        raise PathgraphError("no path leads from the source to the sink")
+    return np.asarray(np.exp(before[graph.tails] + weights + after[graph.heads] - whole))
+
+
+def check_temperature(temperature: float) -> None:
+    if not 0 < temperature < math.inf:
+        raise PathgraphError(f"the temperature must be above 0 and finite, not {temperature}")
+
+
+def _ends(graph: Dag, source: Hashable, sink: Hashable) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    def chosen(node: Hashable, taken: NDArray[np.int32]) -> NDArray[np.intp]:
+        if node is not None:
+            return np.array([graph.number(node)])
+        (is_free := np.ones(len(graph.nodes), bool))[taken] = False
+        return np.flatnonzero(is_free)
+
+    return chosen(source, graph.heads), chosen(sink, graph.tails)
+
+
+class _Valued:
+    """A graph with the best weight into each node. As a `Lattice`, its nodes are numbers, between two of its own."""
+
+    source, sink = "source", "sink"
+
+    def __init__(self, graph: Dag, source: Hashable, sink: Hashable, shortest: bool) -> None:
+        self._graph, (sources, self._sinks) = graph, _ends(graph, source, sink)
+        self._weights = np.where(graph.weights > -math.inf, -graph.weights, -math.inf) if shortest else graph.weights
+        self._values, self._sources = graph.spread(self._weights, sources, sums=False), set(sources.tolist())
+        self._through = self._values.take(graph.tails) + self._weights
+
+    def best(self) -> Path | None:
+        graph, values = self._graph, self._values
+        if (top := values[self._sinks].max(initial=-math.inf)) == -math.inf:
+            return None
+        is_whole = (self._weights[:1000] == np.rint(self._weights[:1000])).all() and (
+            self._weights == np.rint(self._weights)
+        ).all()
+        share = 0 if is_whole else TOLERANCE
+        lowest = values - share * np.abs(values) if share else values
+        tight = np.flatnonzero(self._through >= lowest.take(graph.heads))
+        first = np.full(len(values), len(graph.heads))
+        np.minimum.at(first, graph.heads[tight], tight)
+        last = node = int(self._sinks[(values[self._sinks] >= top - share * abs(top)).argmax()])
+        edges = []
+        while node not in self._sources:
+            edges.append(first.item(node))
+            node = graph.tails.item(edges[-1])
+        return self.path(last, edges[::-1])
+
+    def path(self, last: int, edges: list[int]) -> Path:
+        nodes = (self._graph.nodes[number] for number in (*self._graph.tails[edges].tolist(), last))
+        return Path(math.fsum(self._graph.weights[edges].tolist()), tuple(nodes), tuple(edges))
+
+    @cached_property
+    def _entering(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        edges = np.argsort(self._graph.heads, kind="stable")
+        return edges, np.searchsorted(self._graph.heads[edges], np.arange(len(self._values) + 1))
+
+    def ways_into(self, node: Any) -> list[walks.Way]:
+        if node in self._sources:
+            return [walks.Way(self.source, 0.0, 0.0, None)]
+        if node == self.sink:
+            ways = (walks.Way(last, self._values.item(last), 0.0, None) for last in self._sinks.tolist())
+        else:
+            edges, starts = self._entering
+            parts = self._graph.tails, self._through, self._weights
+            ways = (
+                walks.Way(*(part.item(e) for part in parts), e) for e in edges[starts[node] : starts[node + 1]].tolist()
+            )
+        return [way for way in ways if way.through > -math.inf]

@@ -89,6 +89,8 @@ def _scheme(scheme: Scheme) -> dict[str, object]:
 def _plain(value: object) -> object:
     if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
+    if isinstance(value, dict):
+        return {name: _plain(part) for name, part in value.items()}
     if isinstance(value, Scheme | Matrix):
         return value.name
     return json_value(value) if isinstance(value, str | int | float | None) else str(value)
@@ -101,7 +103,8 @@ def _inputs(spec: Spec, outcome: Outcome) -> Iterator[Path]:
         elif spec.task.parameters[name].kind is PathOrText and exists(value):
             yield Path(value)
         else:
-            yield from (path for path in (value if isinstance(value, list) else [value]) if isinstance(path, Path))
+            parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+            yield from (path for path in parts if isinstance(path, Path))
 
 
 def _sha256(path: Path) -> str:

@@ -104,7 +104,9 @@ def gap_curves(outcomes: Sequence[Outcome]) -> str:
     figure = Figure((_WIDTH, 3.4), layout="constrained")
     axes, lines, names, tops = figure.subplots(), [], [], []
     for index, outcome in enumerate(outcomes):
-        for side, costs in _gap_costs(outcome.scheme).items() if outcome.scheme else ():
+        for side, costs in (
+            _gap_costs(outcome.scheme).items() if outcome.scheme and not outcome.scheme.is_machine else ()
+        ):
             dashes = "--" if side == " (deletion)" else "-"
             lines += axes.plot(np.arange(1, len(costs)), costs[1:], dashes, color=colour(index))
             names.append(outcome.name + side)

@@ -19,7 +19,9 @@ def render(spec: Spec, outcomes: Sequence[Outcome], ranking: Sequence[Standing])
         figures = {
             "differences": plots.differences(ranking, order, metrics) if metrics and len(outcomes) > 1 else None,
             "per_item": {metric: plots.items(outcomes, metric) for metric in metrics},
-            "gap_curves": plots.gap_curves(outcomes) if any(outcome.scheme for outcome in outcomes) else None,
+            "gap_curves": plots.gap_curves(outcomes)
+            if any(o.scheme and not o.scheme.is_machine for o in outcomes)
+            else None,
         }
     environment = Environment(
         loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True

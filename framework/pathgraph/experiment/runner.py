@@ -50,7 +50,7 @@ class Started:
         given = {"threads": threads, "seed": spec.seed, **variant.given}
         with located(variant.place):
             self._arguments = spec.task.bind(given, spec.path.parent, variant.places)
-            self._table = spec.task.function(**self._arguments)
+            self._table = spec.task.call(self._arguments)
         self._seconds = time.perf_counter() - began
 
     def finish(self) -> Outcome:

@@ -3,7 +3,7 @@
 The `Planner` picks a `Solver` for each pair from the values that a scheme takes. The built-in
 solvers generate their kernels:
 
-    Model --states--> Model without runs --cell--> Cell --schedule--> source --cache--> kernel
+    Model --states--> Model without runs --cell--> Cell --schedule--> source --jit--> kernel
 
 A `Cell` is the recurrence at one node. The three schedules supply only the loops around it:
 `stripes` spreads one pair across SIMD lanes, `scan` gives each lane its own target, and `columns`

@@ -13,19 +13,17 @@ from math import inf, nan
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from pathgraph.kernels.scalars import inlined
 from pathgraph.kernels.simd import add, largest, load, maximum, splat
 
-_inlined = njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-
-@_inlined
+@inlined
 def _at(run: Any, value: float, origin: int, position: int) -> Any:
     return value + run[np.uintp(position - origin)]
 
 
-@_inlined
+@inlined
 def _crossing(run: Any, value: float, origin: int, older: Any, low: int, high: int, leads: bool) -> int:
     """The first position in (low, high] at which the newer candidate no longer `leads`, or no longer trails."""
     stride = 1
@@ -39,7 +37,7 @@ def _crossing(run: Any, value: float, origin: int, older: Any, low: int, high: i
     return high
 
 
-@_inlined
+@inlined
 def concave(
     store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:
@@ -75,7 +73,7 @@ def concave(
     return _at(run, top["value"], top["origin"], position), position - top["origin"]
 
 
-@_inlined
+@inlined
 def convex(
     store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:
@@ -109,7 +107,7 @@ def convex(
     return _at(run, best["value"], best["origin"], position), position - best["origin"]
 
 
-@_inlined
+@inlined
 def arbitrary(
     store: Any, heads: Any, line: int, depth: int, run: Any, position: int, last: int, value: float, tolerance: float
 ) -> tuple[float, int]:

@@ -6,8 +6,7 @@ It bars the free borders and adds true infinities, so it also takes gaps that ra
 from collections.abc import Mapping
 
 from pathgraph.kernels.cell import Cell
-from pathgraph.kernels.emit import SCALARS, emit_cell, fill, snippet
-from pathgraph.kernels.stripes import BEST_BORDER
+from pathgraph.kernels.emit import BEST_BORDER, SCALARS, emit_cell, fill, snippet
 from pathgraph.model.record import INSERTION
 
 _KERNEL = '''
@@ -34,12 +33,12 @@ def kernel(
     column_heads = heads[2 * m + 2 :]
     for j in range(first, last):
         b = target[j - 1] + 1 if j else 0
-        diagonal = top if j else zero
+        diagonal0 = top if j else zero
         $open_column
         for i in range(m + 1):
             a = query[i - 1] + 1 if i else 0
             cell, decided = j * (m + 1) + i, 0
-            pair, left0 = pairs[a, b], rows[2 * i]
+            table0, left0 = pairs[a, b], rows[2 * i]
             $runs
             $cell
             rows[2 * i] = left0
@@ -98,7 +97,7 @@ def columns_source(cell: Cell, shapes: Mapping[int, str], spaces: bool, trace: b
             tolerance="tolerance" if trace else -1.0,
             after=snippet(f"{name} += {spent}", spaces) + snippet(f"lengths[2 * cell + {int(down)}] = length", trace),
         )
-    keep += snippet("bits[cell] = decided", trace) + snippet("ends[n + 1 + i] = left0", not cell.local)
+    keep += snippet("bits[cell] = decided", trace) + snippet("ends[n + 1 + i] = left0", not cell.ends_anywhere)
     return fill(
         _KERNEL,
         imports=", ".join(sorted({*shapes.values()} or {"concave"})),
@@ -106,6 +105,6 @@ def columns_source(cell: Cell, shapes: Mapping[int, str], spaces: bool, trace: b
         runs=runs,
         cell=emit_cell(cell, SCALARS, trace),
         keep=keep,
-        close_column=f"ends[j] = {'best' if cell.local else 'rows[2 * m]'}",
-        result=["score = best"] if cell.local else snippet(BEST_BORDER),
+        close_column=f"ends[j] = {'best' if cell.ends_anywhere else 'rows[2 * m]'}",
+        result=["score = best"] if cell.ends_anywhere else snippet(BEST_BORDER),
     )

@@ -11,6 +11,7 @@ floor + gain never touched the floor, and is exact.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.kernels.cell import Cell, Weights
 from pathgraph.kernels.emit import FLOATS, INTEGERS, Arithmetic, snippet
 from pathgraph.model import Mode, Scores
@@ -44,7 +46,7 @@ def instruction_set() -> InstructionSet:
     return InstructionSet("AVX2", 32, True) if "+avx2" in features else InstructionSet("portable", 16, False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lane:
     """A type for the lanes of a vector."""
 
@@ -66,9 +68,9 @@ class Lane:
     def arithmetic(self) -> Arithmetic:
         return FLOATS if self is FLOAT64 else INTEGERS
 
-    def zero(self, local: bool) -> float:
+    def zero(self, cell: Cell) -> float:
         """What stands for the score 0."""
-        return self.floor if local and self is not FLOAT64 else 0
+        return self.floor if cell.kind == "local" and self is not FLOAT64 else 0
 
     def constants(self, cell: Cell) -> list[str]:
         """The lines with which a kernel turns its scalars into vectors."""
@@ -97,7 +99,7 @@ class Lane:
             count=self.count,
             dtype=self.dtype.name,
             floor=self.floor,
-            zero=self.zero(cell.local),
+            zero=self.floor if cell.kind == "grid" else self.zero(cell),  # The weights of a grid say where paths start.
         )
 
 
@@ -107,27 +109,42 @@ INT32 = Lane(np.dtype(np.int32), -(2**30), 2**30 - 1)  # No CPU saturates these,
 FLOAT64 = Lane(np.dtype(np.float64), -math.inf, math.inf)
 
 
-class Packed:
-    """A cell's weights in one lane type. Letter 0 is the null letter, and the others move up by one."""
+class TooNarrowError(Exception):
+    """A result needs wider lanes."""
 
-    def __init__(self, cell: Cell, weights: Weights, lane: Lane, mode: Mode, tolerance: float) -> None:
-        self.cell, self.lane, self.mode, self.tolerance = cell, lane, mode, tolerance
-        pairs = np.pad(weights.pairs, (1, 0))
-        spaces = [
-            np.zeros(size) if scores is None else np.pad(scores, (1, 0))
-            for scores, size in zip((weights.query_spaces, weights.target_spaces), pairs.shape, strict=True)
-        ]
-        parts = (pairs, *spaces, np.array(weights.costs, np.float64))
-        self.pairs, self.query_spaces, self.target_spaces, self.costs = map(self._narrow, parts)
-        self.zero = lane.zero(mode.local)
+
+class Packed:
+    """A cell's weights in one lane type. Index 0 is for the null letter, and the others move up by one.
+
+    Row `letter * tables + t` of `pairs` is from table t.
+    """
+
+    def __init__(
+        self, cell: Cell, weights: Weights, lane: Lane, mode: Mode, whole: bool, labels: Sequence[str] = ()
+    ) -> None:
+        self.cell, self.lane, self.mode, self.labels = cell, lane, mode, labels
+        self.tolerance, self.tables = 0.0 if whole else TOLERANCE, max(1, len(weights.tables))
+        count, height, width = weights.tables.shape
+        pairs = np.zeros((height + 1, self.tables, width + 1))
+        pairs[1:, :count, 1:] = weights.tables.swapaxes(0, 1)
+        null = -math.inf if cell.kind == "grid" else 0
+        rows, columns = (np.hstack([np.full((len(part), 1), null), part]) for part in (weights.rows, weights.columns))
+        parts = pairs.reshape(-1, width + 1), rows, columns, weights.costs
+        self.pairs, self.rows, self.columns, self.costs = map(self._narrow, parts)
+        self.zero = lane.zero(cell)
         self.side = float(self.zero if mode.local or mode.query_start else lane.floor)
         """The diagonal carry into the first column."""
         self.top = float(self.zero if mode.local or mode.target_start else lane.floor)
         """The diagonal carry into the first row. The corner always gets `zero`."""
-        self._holds_pairs = bool(pairs.max() <= lane.top)
-        raised = any((part < lane.floor).any() for part in parts)
+        self._holds_rewards = all(part.max(initial=0) <= lane.top for part in parts)
+        raised = any(part.min(initial=0) < lane.floor for part in parts)
         self._local_limit = -lane.floor if raised else lane.top - lane.floor
-        self._worst_step = -sum(float(part[np.isfinite(part)].min(initial=0)) for part in parts)
+        worst = (len(part) * float(part[np.isfinite(part)].min(initial=0)) for part in vars(weights).values())
+        self._worst_step = -sum(worst)
+
+    def tied(self, score: float) -> float:
+        """The least value in a lane that ties with `score`."""
+        return float(score - self.tolerance * abs(score) + self.zero)
 
     def _narrow(self, scores: Scores) -> NDArray[Any]:
         return np.clip(scores, self.lane.floor, self.lane.top).astype(self.lane.dtype)
@@ -140,7 +157,7 @@ class Packed:
     def is_worth_trying(self, gain: float) -> bool:
         """Whether `settle` can vouch for a result when a path gains at most this."""
         saturates_at_top = self.mode.local and self.lane is not INT32
-        return self.lane is FLOAT64 or (self._holds_pairs and (saturates_at_top or gain <= self.lane.top))
+        return self.lane is FLOAT64 or (self._holds_rewards and (saturates_at_top or gain <= self.lane.top))
 
     def settle(self, raw: float, gain: float, steps: int) -> float:
         """The score that a kernel's result stands for, or NaN when it needs wider lanes.

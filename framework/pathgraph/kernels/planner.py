@@ -13,7 +13,7 @@ from pathgraph.kernels.memory import parse_size, require_memory
 from pathgraph.kernels.plans import Plan, Plans
 from pathgraph.kernels.threads import checkpoint, thread_count
 from pathgraph.model import Codes, Mode, Scores, Trace
-from pathgraph.scheme import Letters, Scheme
+from pathgraph.scheme import Alphabet, Letters, Scheme
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,10 +24,15 @@ _BYTES_PER_LETTER_PAIR = 96  # While a table of pair scores is evaluated and pac
 class Planner:
     """Runs one scheme in one mode, with the best solver for each pair unless `solver` names one."""
 
-    def __init__(self, scheme: Scheme, mode: Mode, memory: str | int = "1G", solver: str | None = None) -> None:
-        self._alphabet, self._memory = scheme.alphabet, parse_size(memory)
-        self._new_plans = partial(Plans, scheme, mode=mode, memory=self._memory, solver=solver)
-        self._plans = self._new_plans(self._alphabet)
+    def __init__(
+        self, scheme: Scheme, mode: Mode, memory: str | int = "1G", solver: str | None = None, band: int | None = None
+    ) -> None:
+        if band is not None and band < 0:
+            raise PathgraphError(f"a band cannot be {band} wide", hint="give 0 or more")
+        self._scheme, self._alphabets, self.memory = scheme, scheme.alphabets, parse_size(memory)
+        self._varies = bool(scheme.tracks) or any(alphabet.open for alphabet in scheme.alphabets)
+        self._new_plans = partial(Plans, scheme, mode=mode, memory=self.memory, solver=solver, band=band)
+        self._plans = self._new_plans(self._alphabets)
 
     def plan(self, longest: int) -> Plan:
         """The plan that follows from the costs of gaps up to `longest`."""
@@ -63,12 +68,12 @@ class Planner:
         return in_chunks(partial(_each, self.trace), *_pairs(queries, targets, paired), threads)
 
     def _prepare(self, query: Letters, target: Letters) -> tuple[Plan, Codes, Codes]:
-        alphabet, plans = self._alphabet, self._plans
-        if alphabet.open and (alphabet := alphabet.covering(query, target)) is not self._alphabet:
-            needed = len(alphabet.letters) ** 2 * _BYTES_PER_LETTER_PAIR
-            require_memory(needed, self._memory, len(query), len(target), trace=False)
-            plans = self._new_plans(alphabet)
-        coded = alphabet.encode(query, "the query"), alphabet.encode(target, "the target")
+        alphabets, plans = self._alphabets, self._plans
+        if self._varies and (alphabets := self._scheme.alphabets_for([query], [target])) is not self._alphabets:
+            needed = len(alphabets[0].letters) * len(alphabets[1].letters) * _BYTES_PER_LETTER_PAIR
+            require_memory(needed, self.memory, len(query), len(target), trace=False)
+            plans = self._new_plans(alphabets)
+        coded = alphabets[0].encode(query, "the query"), alphabets[1].encode(target, "the target")
         return plans[max(len(query), len(target))], coded[0], coded[1]
 
     def _admit(
@@ -79,21 +84,22 @@ class Planner:
             cause = f"cannot pair {len(queries):,} queries with {len(targets):,} targets"
             raise PathgraphError(cause, hint="give as many of each, or align all against all")
         coded = None
-        if self._alphabet.covering(*queries, *targets) is self._alphabet:
-            coded = self._encode(queries, "query"), self._encode(targets, "target")
+        if self._scheme.alphabets_for(queries, targets) is self._alphabets:
+            coded = _encode(self._alphabets[0], queries, "query"), _encode(self._alphabets[1], targets, "target")
         threads, heights, widths = thread_count(threads), list(map(len, queries)), list(map(len, targets))
         if heights and widths:
             for m, n in _largest(set(zip(heights, widths, strict=True))) if paired else [(max(heights), max(widths))]:
                 threads = self._plans.threads_within_memory(m, n, trace, threads)
         return coded, threads
 
-    def _encode(self, sequences: Sequence[Letters], role: str) -> list[Codes]:
-        """A sequence that is given several times is encoded once."""
-        known: dict[int, Codes] = {}
-        for number, letters in enumerate(sequences, 1):
-            if id(letters) not in known:
-                known[id(letters)] = self._alphabet.encode(letters, f"{role} {number}")
-        return [known[id(letters)] for letters in sequences]
+
+def _encode(alphabet: Alphabet, sequences: Sequence[Letters], role: str) -> list[Codes]:
+    """A sequence that is given several times is encoded once."""
+    known: dict[int, Codes] = {}
+    for number, letters in enumerate(sequences, 1):
+        if id(letters) not in known:
+            known[id(letters)] = alphabet.encode(letters, f"{role} {number}")
+    return [known[id(letters)] for letters in sequences]
 
 
 def _pairs(queries: Sequence[Item], targets: Sequence[Item], paired: bool) -> tuple[Iterator[tuple[Item, Item]], int]:

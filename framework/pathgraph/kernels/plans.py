@@ -12,10 +12,19 @@ from pathgraph.kernels.scale import scaled, whole_scale
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.model import Mode, Scores, Trace
 from pathgraph.registry import registered
-from pathgraph.scheme import Alphabet, Scheme, lower
+from pathgraph.scheme import Alphabet, Scheme
 
 _SHORTEST = 32
 """Shorter pairs are planned as if this long, since any cost looks affine at two lengths."""
+
+
+def reported(found: float, scale: int | None, sign: int) -> float:
+    """A score in the scheme's own numbers: an `int` if all of those are whole, and a distance if `sign` is -1."""
+    if scale == 1 and abs(found) < 2**53:
+        return sign * int(found)
+    if not found < math.inf:
+        raise PathgraphError("the total score overflows", hint="scale the scheme's scores down")
+    return sign * found / (scale or 1) + 0.0  # Adding 0 turns -0.0 into 0.0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +38,8 @@ class Plan:
     sign: int
 
     def score(self, found: float) -> float | None:
-        """A solver's score as the user sees it: an `int` if all the scheme's are, and None for no path."""
-        if self.scale == 1 and abs(found) < 2**53:
-            return self.sign * int(found)
-        if found == -math.inf:
-            return None
-        if not found < math.inf:
-            raise PathgraphError("the total score overflows", hint="scale the scheme's scores down")
-        return self.sign * found / (self.scale or 1) + 0.0  # Adding 0 turns -0.0 into 0.0.
+        """A solver's score as the user sees it, or None for no path."""
+        return None if found == -math.inf else reported(found, self.scale, self.sign)
 
     def scores(self, found: Scores) -> Scores:
         """`score` for an array, with NaN for no path."""
@@ -47,7 +50,7 @@ class Plan:
         """A solver's path, with its score as the user sees it."""
         if found is None or (score := self.score(found.score)) is None:
             return None
-        return Trace(score, found.cigar, found.query_span, found.target_span)
+        return Trace(score, *found[1:])
 
 
 class Plans(dict[int, Plan]):
@@ -57,13 +60,22 @@ class Plans(dict[int, Plan]):
     share the plan of the upper one if both ends agree on the method; if not, the range is halved.
     """
 
-    def __init__(self, scheme: Scheme, alphabet: Alphabet, mode: Mode, memory: int, solver: str | None) -> None:
-        self._scheme, self._alphabet, self._mode, self._memory, self._solver = (scheme, alphabet, mode, memory, solver)
+    def __init__(
+        self,
+        scheme: Scheme,
+        alphabets: tuple[Alphabet, Alphabet],
+        mode: Mode,
+        memory: int,
+        solver: str | None,
+        band: int | None,
+    ) -> None:
+        self._scheme, self._mode, self._memory, self._solver, self._band = scheme, mode, memory, solver, band
+        self._letters = alphabets[0].letters, alphabets[1].letters
         self._exact: dict[int, Plan] = {}
         self._distinct: dict[Hashable, Plan] = {}
 
     def __missing__(self, longest: int) -> Plan:
-        high = 1 << (max(longest, _SHORTEST) - 1).bit_length()
+        high = 1 << (max(longest * self._scheme.has_runs, _SHORTEST) - 1).bit_length()
         low = high if high == _SHORTEST else high // 2 + 1
         while not self._agree(low, high):
             if low == high:  # The scheme fails at this length, which matters only if the pair reaches it.
@@ -84,9 +96,11 @@ class Plans(dict[int, Plan]):
     def exactly(self, longest: int) -> Plan:
         """The plan from the gap costs up to `longest`, and no further."""
         if longest not in self._exact:
-            model = lower(self._scheme, self._mode, longest, self._alphabet.letters)
+            model = self._scheme.lower(self._mode, longest, self._letters)
             scale = whole_scale(model)
-            problem = Problem(model if scale is None else scaled(model, scale), self._mode, bool(scale), self._memory)
+            problem = Problem(
+                model if scale is None else scaled(model, scale), self._mode, bool(scale), self._memory, self._band
+            )
             name, kind = self._choose(problem)
             plan = Plan(name, kind(problem), scale, -1 if self._scheme.is_distance else 1)
             self._exact[longest] = self._distinct.setdefault((name, scale, plan.solver.identity), plan)
@@ -101,9 +115,13 @@ class Plans(dict[int, Plan]):
     def _choose(self, problem: Problem) -> tuple[str, type[Solver]]:
         if self._solver is None:
             ranked = sorted(registered("solvers").working().items(), key=lambda entry: entry[1].rank)
-            return next((name, kind) for name, kind in ranked if kind.refusal(problem) is None)
+            return next((name, kind) for name, kind in ranked if kind.automatic and not _refusal(kind, problem))
         kind: type[Solver] = registered("solvers").require(self._solver)
-        if reason := kind.refusal(problem):
+        if reason := _refusal(kind, problem):
             cause = f"the solver {self._solver!r} cannot run the scheme {self._scheme.name}: {reason}"
             raise PathgraphError(cause, hint="leave the choice to the planner")
         return self._solver, kind
+
+
+def _refusal(kind: type[Solver], problem: Problem) -> str | None:
+    return "it takes no fixed band" if problem.band is not None and not kind.takes_band else kind.refusal(problem)

@@ -8,19 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pathgraph.kernels.cache import Kernel
-from pathgraph.kernels.cell import build_cell, cell_refusal
+from pathgraph.jit import Kernel
+from pathgraph.kernels.cell import build_cell
 from pathgraph.kernels.columns import columns_source
 from pathgraph.kernels.lanes import FLOAT64, Packed
 from pathgraph.kernels.memory import Layout, Workspace, layout_bytes
-from pathgraph.kernels.shapes import gap_shape
+from pathgraph.kernels.shapes import CANDIDATE, candidate_list
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.kernels.traceback import Tracer, cigar_bytes
 from pathgraph.model import Codes, Move, Scores, Trace
 from pathgraph.model.record import DELETION, INSERTION, PAIR
 
-_CANDIDATE = np.dtype([("value", np.float64), ("origin", np.int32), ("limit", np.int32)])
 _FIRST_DEPTH = 8
 
 
@@ -35,18 +34,15 @@ class _Run:
     def of(cls, move: Move) -> "_Run":
         assert move.run is not None
         scores = move.run + (move.constant or 0)
-        shape = gap_shape(-scores)
-        if shape.kind == "arbitrary":
-            allowed = scores[: np.flatnonzero(np.isfinite(scores))[-1] + 1]
-            return cls("arbitrary", allowed)
-        return cls("convex" if shape.kind in ("convex", "forbidden") else "concave", scores)
+        shape = candidate_list(-scores)
+        return cls(shape, scores[: np.flatnonzero(np.isfinite(scores))[-1] + 1] if shape == "arbitrary" else scores)
 
     def depth(self, length: int, candidates: int) -> int:
         return length if self.shape == "arbitrary" else candidates
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return FLOAT64.dtype if self.shape == "arbitrary" else _CANDIDATE
+        return FLOAT64.dtype if self.shape == "arbitrary" else CANDIDATE
 
 
 class RunSolver(Solver):
@@ -59,8 +55,13 @@ class RunSolver(Solver):
         runs = {move.step: move for move in problem.model.moves[1:]}
         bare = (replace(move, letters=None, constant=None) for move in runs.values())
         cell, weights = build_cell(replace(problem.model, moves=(problem.model.moves[0], *bare)), problem.mode)
-        weights = replace(weights, query_spaces=runs[INSERTION].letters, target_spaces=runs[DELETION].letters)
-        self._packed = Packed(cell, weights, FLOAT64, problem.mode, problem.tolerance)
+        spaces = (runs[step].letters for step in (INSERTION, DELETION))
+        rows, columns = (
+            np.zeros((1, size)) if s is None else s[None]
+            for s, size in zip(spaces, weights.tables.shape[1:], strict=True)
+        )
+        weights = replace(weights, rows=rows, columns=columns)
+        self._packed = Packed(cell, weights, FLOAT64, problem.mode, problem.whole)
         if problem.mode.local:  # A null letter must not pass for the pair that a rewarded gap needs before it.
             self._packed.pairs[0] = self._packed.pairs[:, 0] = -math.inf
         self._spaces = any(move.letters is not None for move in runs.values())
@@ -72,10 +73,20 @@ class RunSolver(Solver):
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
-        steps = sorted((move.step, move.run is not None) for move in problem.model.moves)
-        if steps != [(DELETION, True), (INSERTION, True), (PAIR, False)] or problem.model.moves[0].constant is not None:
-            return "the model must have one letter pair, and one run on each side"
-        return cell_refusal(problem.model, problem.mode)
+        model, mode = problem.model, problem.mode
+        steps = [(move.step, move.run is not None) for move in model.moves]
+        if steps[:1] != [(PAIR, False)] or sorted(steps[1:]) != [(DELETION, True), (INSERTION, True)]:
+            return "the model must have one letter pair, and then one run on each side"
+        pair, states = model.moves[0], {move.into for move in model.moves}
+        if pair.letters is None or 1 in pair.letters.shape or any(m.formula or m.label for m in model.moves):
+            return "the pair must read both letters, and no move may read a position or have a label"
+        if mode.local:
+            begins = [move for move in model.moves if set(move.sources) & set(model.start)]
+            fits = begins == [pair] and states.isdisjoint(model.start) and model.end == (pair.into,)
+        else:
+            fits = model.start == (pair.into,) and set(model.end) == set(pair.sources)
+        is_plain = len(states) == 3 and all(states & set(move.sources) for move in model.moves)
+        return None if fits and is_plain else "paths must start and end as those of the short form do"
 
     @property
     def method(self) -> str:
@@ -96,7 +107,7 @@ class RunSolver(Solver):
     def trace(self, query: Codes, target: Codes) -> Trace | None:
         m, n = len(query), len(target)
         score, (*_, ends, bits, lengths, cigar) = self._fill(query, target, trace=True)
-        return self._tracer.trace(score, m, n, (1, 1, m + 1, n + 1, 8, 0, 0), bits, ends, cigar, lengths)
+        return self._tracer.trace(score, m, n, (1, 1, m + 1, n + 1, 8, 0, 0, 0, m), bits, ends, cigar, lengths)
 
     @property
     def _is_cubic(self) -> bool:
@@ -115,7 +126,7 @@ class RunSolver(Solver):
         """Lists are nearly always short, so they start small, and the pair runs again when one overflows."""
         m, n, packed, mode, kernel = len(query), len(target), self._packed, self.mode, self._kernel(trace)
         free = mode.query_start, mode.query_end, mode.target_start, mode.target_end
-        tables = packed.pairs, packed.query_spaces, packed.target_spaces, self._down.scores, self._right.scores
+        tables = packed.pairs, packed.rows[0], packed.columns[0], self._down.scores, self._right.scores
         weights = *tables, free, packed.side, packed.top, packed.tolerance
         together = WORK_PER_CALL // ((m + 1) * (16 + self._is_cubic * (m + n) // 16)) + 1
         fits = self._depth == _FIRST_DEPTH or layout_bytes(self._layout(trace, self._depth, m, n)) <= self.memory

@@ -1,6 +1,7 @@
 """Turning decimal scores into whole numbers, which integer lanes add exactly."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +14,16 @@ _NOISE = 1e-13  # 0.1 * 3 is not 0.3, but is meant to be.
 
 
 def whole_scale(model: Model) -> int | None:
-    """The least factor that makes every score a whole number, or None if they have over six decimals."""
+    """The `whole_factor` of a model's scores. Those of a formula are not known before the sequences are."""
+    if any(move.formula for move in model.moves):
+        return None
     parts = (part for move in model.moves for part in (move.constant, move.letters, move.run))
-    tables = [np.ravel(part) for part in parts if part is not None]
+    return whole_factor(np.asarray(part) for part in parts if part is not None)
+
+
+def whole_factor(parts: Iterable[Scores]) -> int | None:
+    """The least factor that makes every score a whole number, or None if they have over six decimals."""
+    tables = [part.ravel() for part in parts]
     tables = [table[np.abs(table) < 2**53] for table in tables]  # All larger floats are whole.
     for factor in (10**decimals for decimals in range(_MOST_DECIMALS + 1)):
         if all(_is_whole(table[:64] * factor) and _is_whole(table * factor) for table in tables):

@@ -8,17 +8,17 @@ column turn up in the same place and no lane needs a mask.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pathgraph.kernels.cache import Kernel
+from pathgraph.jit import Kernel
 from pathgraph.kernels.cell import Cell
-from pathgraph.kernels.emit import emit_cell, fill, snippet
+from pathgraph.kernels.emit import clear_row, emit_cell, fill, snippet, through_row
 from pathgraph.kernels.lanes import LOOKUP_ENTRIES, Lane, Packed
 from pathgraph.kernels.memory import Layout, Workspace, allocate, layout_bytes
-from pathgraph.kernels.stripes import clear_row, through_row
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.kernels.traceback import Tracer, cigar_bytes
 from pathgraph.model import Codes, Scores, Trace
@@ -27,21 +27,21 @@ _KERNEL = '''
 """One query against groups of targets, one target per lane, COLUMNS target letters per pass."""
 
 $header
-KEPT, COLUMNS, PLANES = $kept, $columns, $planes
+KEPT, COLUMNS, PLANES, TABLES = $kept, $columns, $planes, $tables
 
 
 def kernel(
-    query, letters, tops, starts, table, costs, query_spaces, side, any_query_end, any_target_end,
+    query, letters, tops, starts, table, costs, row_weights, side, any_query_end, any_target_end,
     tolerance, rows, offsets, profile, ends, bits, out, first_group, last_group,
 ):
     height = len(query) + 1
     $constants
-    # Profile entry 0 is the target letter's space, 1 is the null letter, and the query's letters follow.
-    entries = 2
+    # Profile entry 0 is the target letter's own weight. Then come TABLES entries for each query letter, the null first.
+    entries, outside = 0, splat(like, side)
     for row in range(height):
-        entry = query[row - 1] + 2 if row else 1
-        offsets[row] = entry * COLUMNS * LANES
-        entries = max(entries, entry + 1)
+        letter = query[row - 1] + 1 if row else 0
+        offsets[row] = (1 + letter * TABLES) * COLUMNS * LANES
+        entries = max(entries, 1 + (letter + 1) * TABLES)
     for group in range(first_group, last_group):
         start, stop = starts[group], starts[group + 1]
         for row in range(height):
@@ -82,22 +82,28 @@ for row in range(0 if any_query_end else height - 1, height):
 
 def columns_per_pass(cell: Cell, trace: bool) -> int:
     """Several columns share each load and store of a row. Traceback needs its choices column by column."""
-    return 1 if trace else 4 if len(cell.falling) <= 1 else 2
+    return 1 if trace or cell.kind == "grid" else 4 if len(cell.falling) <= 1 else 2
 
 
 def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
     """The kernel. With `lookup`, each query letter's scores fit one register."""
-    columns = range(columns_per_pass(cell, trace))
+    columns, is_grid = range(columns_per_pass(cell, trace)), cell.kind == "grid"
     open_columns, close_columns = [], []
-    cells = snippet("query_space = splat(like, query_spaces[entry // (COLUMNS * LANES) - 1])", cell.uses("query_space"))
+    key = "row" if is_grid else "entry // (COLUMNS * LANES) - 1"
+    cells = [f"row{slot} = splat(like, row_weights[{slot}, {key}])" for slot in range(cell.rows)]
     cells += snippet("cell = ((j - start) * height + row) * PLANES", trace)
     for c in columns:
-        open_columns.append(f"diagonal_{c} = {'zero' if cell.local else f'load(tops, (j + {c}) * LANES, LANES)'}")
+        top = "zero" if cell.ends_anywhere else f"load(tops, (j + {c}) * LANES, LANES)"
+        open_columns += [f"diagonal{carry}_{c} = {top}" for carry in cell.diagonals]
         open_columns += [f"above{carry}_{c} = floor" for carry in cell.falling]
-        cells.append(f"pair = load(profile, entry + {c} * LANES, LANES)")
-        cells += snippet(f"target_space = load(profile, {c} * LANES, LANES)", cell.uses("target_space"))
+        cells += [
+            f"table{t} = load(profile, entry + {t * len(columns) + c} * LANES, LANES)" for t in range(cell.tables)
+        ]
+        for slot in range(cell.columns):
+            place = f"tops, ((j + {c}) * {cell.columns} + {slot}) * LANES" if is_grid else f"profile, {c} * LANES"
+            cells.append(f"column{slot} = load({place}, LANES)")
         cells += emit_cell(cell, lane.arithmetic, trace, f"_{c}")
-    if cell.local:
+    if cell.ends_anywhere:
         close_columns += snippet("store(ends, (j - start) * LANES, best)", trace)
     else:
         # After the last row, each column's diagonal carry waits with the next column, or in `rows`.
@@ -105,7 +111,7 @@ def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
         close_columns += snippet("store(ends, (j - start) * LANES, end)", trace)
         close_columns.append("if any_target_end:")
         close_columns += [
-            f"    best = maximum(best, {end})" for end in ("end", *(f"diagonal_{c}" for c in columns[1:]))
+            f"    best = maximum(best, {end})" for end in ("end", *(f"diagonal0_{c}" for c in columns[1:]))
         ]
     return fill(
         _KERNEL,
@@ -113,15 +119,16 @@ def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
         kept=len(cell.kept),
         columns=len(columns),
         planes=cell.planes,
+        tables=max(cell.tables, 1),
         constants=lane.constants(cell),
-        clear_row=clear_row(cell, "splat(like, side)"),
-        lowest="zero" if cell.local else "floor",
+        clear_row=clear_row(cell),
+        lowest="zero" if cell.ends_anywhere else "floor",
         profile=snippet(_LOOK_UP, entries=LOOKUP_ENTRIES) if lookup else snippet(_GATHER, block=lane.block),
         open_columns=open_columns,
         cells=through_row(cell, cells),
         close_columns=close_columns,
         close_group=snippet(
-            _LAST_COLUMN, not cell.local, keep=snippet("store(ends, (stop - start + row) * LANES, end)", trace)
+            _LAST_COLUMN, not cell.ends_anywhere, keep=snippet("store(ends, (stop - start + row) * LANES, end)", trace)
         ),
     )
 
@@ -133,9 +140,15 @@ class Groups:
     lengths: list[int]
     letters: NDArray[np.uint8]
     tops: NDArray[Any]
-    """The diagonal carry into the first row, for each column and lane. Local kernels need none."""
+    """For each column and lane: the diagonal carry into the first row or, for a grid, the column's weights."""
     starts: NDArray[np.intp]
     """The first column of each group, and the end of the last."""
+
+
+@lru_cache(maxsize=256)
+def _kernel(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> Kernel:
+    title = f"many targets{' with traceback' * trace}, {lane.count} x {lane.dtype}"
+    return Kernel(title, scan_source(cell, lane, trace, lookup))
 
 
 class Scan:
@@ -144,29 +157,32 @@ class Scan:
     def __init__(self, packed: Packed, trace: bool, memory: int) -> None:
         cell, lane, mode = packed.cell, packed.lane, packed.mode
         self._packed, self._trace, self._lanes = packed, trace, lane.count
-        table = np.vstack([packed.target_spaces, packed.pairs])
+        by_letter = packed.columns[0] if cell.columns and cell.kind != "grid" else packed.pairs[0]
+        table = np.vstack([by_letter, packed.pairs])
         lookup = table.shape[1] <= LOOKUP_ENTRIES and packed.can_look_up(table)
         if lookup:
             table = np.pad(table, ((0, 0), (0, LOOKUP_ENTRIES - table.shape[1]))).astype(np.int8)
         else:
             table = np.ascontiguousarray(np.pad(table.T, ((0, 0), (0, lane.block))))
-        title = f"many targets{' with traceback' * trace}, {lane.count} x {lane.dtype}"
-        self.kernel = Kernel(title, scan_source(cell, lane, trace, lookup))
-        self._weights = table, packed.costs, packed.query_spaces, packed.side, mode.query_end, mode.target_end
+        self.kernel = _kernel(cell, lane, trace, lookup)
+        self._weights = table, packed.costs, packed.rows, packed.side, mode.query_end, mode.target_end
         self._workspace = Workspace(self._layout, memory, trace)
         self._tracer = Tracer(packed)
 
     def table_bytes(self, m: int, n: int) -> int:
         return layout_bytes(self._layout(m, n))
 
-    def group(self, targets: Sequence[Codes]) -> Groups:
-        """Lay out targets that come in order of length, either way."""
+    def group(self, targets: Sequence[Codes], places: Sequence[int] | NDArray[np.intp] = ()) -> Groups:
+        """Lay out targets that come in order of length. For a grid, `places` says where each one's columns start."""
         packed, lanes = self._packed, self._lanes
         lengths, together = [len(target) for target in targets], columns_per_pass(packed.cell, self._trace)
         widths = [(max(lengths[at : at + lanes]) // together + 1) * together for at in range(0, len(lengths), lanes)]
         starts = np.cumsum([0, *widths])
-        size = int(starts[-1]) * lanes
-        letters, tops = allocate([(np.uint8, size), (packed.lane.dtype, 0 if packed.cell.local else size)])
+        size, per_column = (
+            int(starts[-1]) * lanes,
+            {"bordered": 1, "local": 0, "grid": packed.cell.columns}[packed.cell.kind],
+        )
+        letters, tops = allocate([(np.uint8, size), (packed.lane.dtype, size * per_column)])
         for group, width in enumerate(widths):
             members = slice(group * lanes, (group + 1) * lanes)
             columns = slice(starts[group] * lanes, starts[group + 1] * lanes)
@@ -175,9 +191,13 @@ class Scan:
                 block[lane, width - len(target) :] = target
             block += 1  # 255 wraps round to the null letter.
             letters[columns].reshape(width, lanes)[:] = block.T
-            if not packed.cell.local:
+            if per_column:
                 j = np.arange(1 - width, 1)[:, None] + np.resize(lengths[members], lanes)
-                tops[columns] = np.select([j < 0, j > 0], [packed.side, packed.top], packed.zero).ravel()
+                if packed.cell.kind == "grid":
+                    found = packed.columns[:, np.where(j > 0, j + np.resize(places[members], lanes), 0)].swapaxes(0, 1)
+                else:
+                    found = np.select([j < 0, j > 0], [packed.side, packed.top], packed.zero)
+                tops[columns.start * per_column : columns.stop * per_column] = found.ravel()
         return Groups(lengths, letters, tops, starts)
 
     def scores(self, query: Codes, groups: Groups, gain: float) -> Scores:
@@ -201,7 +221,7 @@ class Scan:
             for lane, n in enumerate(groups.lengths[first : first + lanes]):
                 score = self._packed.settle(out[first + lane].item(), gain, m + n)
                 if not math.isnan(score):
-                    geometry = lanes, 1, m + 1, width, planes, lane, width - 1 - n
+                    geometry = lanes, 1, m + 1, width, planes, lane, width - 1 - n, 0, m
                     yield first + lane, self._tracer.trace(score, m, n, geometry, bits, ends, cigar)
 
     def _run(
@@ -216,7 +236,7 @@ class Scan:
         cell, lane, lanes = self._packed.cell, self._packed.lane, self._lanes
         entries = len(self._packed.pairs) + 1 + lane.block
         return (
-            (lane.dtype, (m + 1) * len(cell.kept) * lanes),
+            (lane.dtype, (m + 1) * max(1, len(cell.kept)) * lanes),
             (np.uint32, m + 1),
             (lane.dtype, entries * columns_per_pass(cell, self._trace) * lanes),
             (lane.dtype, (m + n + 2) * lanes * self._trace),

@@ -9,6 +9,9 @@ from pathgraph.model import Scores
 
 MOST_PIECES = 4
 
+CANDIDATE = np.dtype([("value", np.float64), ("origin", np.int32), ("limit", np.int32)])
+"""An entry of the lists of `candidates`."""
+
 Kind = Literal["forbidden", "linear", "constant", "affine", "least of affine", "concave", "convex", "arbitrary"]
 
 
@@ -50,6 +53,12 @@ def gap_shape(costs: Scores, scale: int | None = None) -> GapShape:
     if allowed.all() and (bends <= noise[2:]).all():
         return _concave_shape(costs, noise)
     return GapShape("convex" if (bends >= -noise[2:]).all() else "arbitrary")
+
+
+def candidate_list(costs: Scores) -> str:
+    """The function of `candidates` that finds the best run for these costs."""
+    kind = gap_shape(costs).kind
+    return kind if kind in ("arbitrary", "convex") else "convex" if kind == "forbidden" else "concave"
 
 
 def _concave_shape(costs: Scores, noise: Scores) -> GapShape:

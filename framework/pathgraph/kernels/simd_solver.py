@@ -1,139 +1,99 @@
-"""The solver for models with a few states: it picks a schedule, and widens lanes until a result is exact."""
+"""The solvers that run in SIMD lanes: a lean one for pairs and gaps, and one for any machine without runs."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
-from functools import cached_property
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from pathgraph.kernels.cell import build_cell, cell_refusal
-from pathgraph.kernels.lanes import FLOAT64, INT8, INT16, INT32, Lane, Packed, instruction_set
-from pathgraph.kernels.scan import Groups, Scan
+from pathgraph.kernels.binder import Binder
+from pathgraph.kernels.cell import Weights, build_cell, grid_cell
+from pathgraph.kernels.grid import Grid
+from pathgraph.kernels.lanes import INT32, instruction_set
+from pathgraph.kernels.schedules import FEWEST_FOR_SCAN, Schedules, lanes_for
 from pathgraph.kernels.solver import Problem, Solver
-from pathgraph.kernels.states import runs_as_states
-from pathgraph.kernels.stripes import Stripes
-from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
-from pathgraph.model import Codes, Scores, Trace
+from pathgraph.kernels.states import as_pairs_and_gaps, runs_as_states
+from pathgraph.kernels.threads import checkpoint
+from pathgraph.model import Codes, Mode, Scores, Trace
+from pathgraph.model.record import EMPTY
 
-Schedule = TypeVar("Schedule", Scan, Stripes)
-
-_FEWEST_FOR_SCAN = 8
-_SCAN_TABLE_BYTES = 16 << 20  # Beyond the cache, a group's traceback is slower than its pairs' one by one.
-_CALL_IN_CELLS = 2000  # The time of one call from Python, in vector cells.
+_NULL_LETTERS = 300  # No schedule reads more before a sequence.
 
 
-class SimdSolver(Solver):
-    """Generated SIMD kernels, for gap costs that are the least of a few affine costs."""
+class _Scanning(Solver):
+    """A solver that does what it can of a batch side by side, and the rest pair by pair."""
+
+    def _scan_scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
+        raise NotImplementedError
+
+    def _scan_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
+        raise NotImplementedError
+
+    def scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
+        if len(targets) < FEWEST_FOR_SCAN:
+            return super().scores(queries, targets)
+        found = self._scan_scores(queries, targets)
+        for row, column in np.argwhere(np.isnan(found)).tolist():
+            checkpoint()
+            found[row, column] = self.score(queries[row], targets[column])
+        return found
+
+    def traces(self, query: Codes, targets: Sequence[Codes]) -> list[Trace | None]:
+        found = dict(self._scan_traces(query, targets)) if len(targets) >= FEWEST_FOR_SCAN else {}
+        rest = iter(super().traces(query, [target for index, target in enumerate(targets) if index not in found]))
+        return [found[index] if index in found else next(rest) for index in range(len(targets))]
+
+
+def _method(states: int, whole: bool) -> str:
+    lanes = " then ".join(f"{lane.count} x {lane.dtype}" for lane in lanes_for(whole))
+    return f"{states} state{'s' * (states > 1)} in {instruction_set().name} lanes ({lanes}); O(mn)"
+
+
+class SimdSolver(_Scanning):
+    """For letter pairs, and gap costs that are the least of a few affine costs, however they are written."""
 
     rank = 100
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        model = runs_as_states(problem.model)
+        model = as_pairs_and_gaps(runs_as_states(problem.model), problem.mode)
         assert not isinstance(model, str)
         self._cell, self._weights = build_cell(model, problem.mode)
-        self._whole, self._tolerance = problem.whole, problem.tolerance
-        self._lanes = (INT16, INT32, FLOAT64) if problem.whole else (FLOAT64,)
-        self._letter_gains = self._weights.pairs.max(axis=1, initial=0).clip(max=2**31)  # Beyond any integer lane.
+        self._whole = problem.whole
+        self._letter_gains = self._weights.tables[0].max(axis=1, initial=0).clip(max=2**31)  # Beyond any integer lane.
         self._pair_gain = float(self._letter_gains.max(initial=0))
-        self._packs: dict[Lane, Packed] = {}
-        self._schedules: dict[tuple[type, Lane, bool], Scan | Stripes] = {}
+        self._schedules = Schedules(self._cell, self._weights, self.mode, self._whole, self.memory, self._gain)
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
-        model = runs_as_states(problem.model)
-        return model if isinstance(model, str) else cell_refusal(model, problem.mode)
+        model = as_pairs_and_gaps(runs_as_states(problem.model), problem.mode)
+        return model if isinstance(model, str) else None
 
     @property
     def method(self) -> str:
-        lanes = " then ".join(f"{lane.count} x {lane.dtype}" for lane in self._lanes)
-        states = len(self._cell.states)
-        return f"{states} state{'s' * (states > 1)} in {instruction_set().name} lanes ({lanes}); O(mn)"
+        return _method(len(self._cell.states), self._whole)
 
     @property
     def identity(self) -> Hashable:
-        tables = self._weights.pairs, self._weights.query_spaces, self._weights.target_spaces
-        return (self._cell, self._weights.costs, self._whole, *(t if t is None else t.tobytes() for t in tables))
+        return self._cell.carries, self._whole, *(part.tobytes() for part in vars(self._weights).values())
 
     def table_bytes(self, m: int, n: int, trace: bool) -> int:
-        return self._schedule(Stripes, self._lanes[0], trace).table_bytes(m, n)
+        return self._schedules.table_bytes(m, n, trace)
 
     def source(self, trace: bool) -> str:
-        return self._schedule(Stripes, self._lanes[0], trace).kernel(lookup=False).source
+        return self._schedules.source(trace)
 
     def score(self, query: Codes, target: Codes) -> float:
-        gain = self._gain(query, len(target))
-        for packed, stripes, _ in self._ladder:
-            if packed.is_worth_trying(gain) and not math.isnan(score := stripes.fill(query, target, gain)[0]):
-                break
-        return score
+        return self._schedules.score(query, target)
 
     def trace(self, query: Codes, target: Codes) -> Trace | None:
-        gain = self._gain(query, len(target))
-        for packed, _, stripes in self._ladder:
-            if packed.is_worth_trying(gain):
-                score, height, arrays = stripes.fill(query, target, gain)
-                if not math.isnan(score):
-                    break
-                del arrays
-        return stripes.walk(score, len(query), len(target), height, arrays)
+        return self._schedules.trace(query, target)
 
-    def scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
-        found = np.full((len(queries), len(targets)), math.nan)
-        lengths = np.array([len(target) for target in targets], np.intp)
-        longest_first = np.argsort(-lengths, kind="stable")
-        lanes = (INT8, *self._lanes) if self._whole and self.mode.local else self._lanes
-        laid_out: dict[Lane, tuple[np.ndarray, Groups]] = {}  # Most queries scan the same targets.
-        for query, row in zip(queries, found, strict=True):
-            gain = self._gain(query, int(lengths.max(initial=0)))
-            for lane in lanes:
-                pending = longest_first[np.isnan(row[longest_first])]
-                if len(chosen := pending[self._worth_scanning(len(query), lengths[pending], lane, gain, False)]):
-                    scan = self._schedule(Scan, lane, False)
-                    if lane not in laid_out or not np.array_equal(laid_out[lane][0], chosen):
-                        laid_out[lane] = chosen, scan.group([targets[index] for index in chosen.tolist()])
-                    row[chosen] = scan.scores(query, laid_out[lane][1], gain)
-            for index in np.flatnonzero(np.isnan(row)).tolist():
-                checkpoint()
-                row[index] = self.score(query, targets[index])
-        return found
+    def _scan_scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
+        return self._schedules.scan_scores(queries, targets)
 
-    def traces(self, query: Codes, targets: Sequence[Codes]) -> list[Trace | None]:
-        found = dict(self._scanned_traces(query, targets)) if len(targets) >= _FEWEST_FOR_SCAN else {}
-        rest = iter(super().traces(query, [target for index, target in enumerate(targets) if index not in found]))
-        return [found[index] if index in found else next(rest) for index in range(len(targets))]
-
-    def _scanned_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
-        lengths = np.array([len(target) for target in targets])
-        order, gain = np.argsort(-lengths, kind="stable"), self._gain(query, int(lengths.max()))
-        lane = next(lane for lane in self._lanes if self._packed(lane).is_worth_trying(gain))
-        if chosen := order[self._worth_scanning(len(query), lengths[order], lane, gain, True)].tolist():
-            scan = self._schedule(Scan, lane, True)
-            for at, trace in scan.traces(query, scan.group([targets[index] for index in chosen]), gain):
-                yield chosen[at], trace
-
-    def _worth_scanning(self, m: int, lengths: np.ndarray, lane: Lane, gain: float, trace: bool) -> slice:
-        """Of targets in falling order of length, those that are faster side by side than one by one.
-
-        A group takes as long as its longest target, so outliers at the head are left to the stripes, and
-        so is a last group that would be nearly empty.
-        """
-        packed = self._packed(lane)
-        if len(lengths) < _FEWEST_FOR_SCAN or len(packed.pairs) > 255 or not packed.is_worth_trying(gain):
-            return slice(0)
-        scan, stripes = self._schedule(Scan, lane, trace), min(lane.count, self._lanes[0].count)
-        budget = min(self.memory, _SCAN_TABLE_BYTES) if trace else self.memory
-
-        def pays(first: int) -> bool:
-            group = lengths[first : first + lane.count].tolist()
-            apart = (2 * (m // stripes) + 12) * (sum(group) + stripes * len(group)) + _CALL_IN_CELLS * len(group)
-            together = (m + 2 * len(packed.pairs)) * (group[0] + 1)
-            return together < min(apart, 4 * WORK_PER_CALL) and scan.table_bytes(m, group[0]) <= budget
-
-        first = next((at for at in range(len(lengths)) if pays(at)), len(lengths))
-        last_group = len(lengths) - 1 - (len(lengths) - 1 - first) % lane.count
-        return slice(first, None if first == len(lengths) or pays(last_group) else last_group)
+    def _scan_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
+        return self._schedules.scan_traces(query, targets)
 
     def _gain(self, query: Codes, n: int) -> float:
         """The most that the letter pairs of any path can add. A rough bound does while it is small."""
@@ -141,21 +101,87 @@ class SimdSolver(Solver):
         is_enough = rough < (INT32.top if self.mode.local else 8192)
         return rough if is_enough else min(rough, float(self._letter_gains[query].sum()))
 
-    @cached_property
-    def _ladder(self) -> list[tuple[Packed, Stripes, Stripes]]:
-        """For each lane type, narrowest first: its weights, and the stripes without and with traceback."""
-        return [
-            (self._packed(lane), self._schedule(Stripes, lane, False), self._schedule(Stripes, lane, True))
-            for lane in self._lanes
-        ]
 
-    def _packed(self, lane: Lane) -> Packed:
-        if lane not in self._packs:
-            self._packs[lane] = Packed(self._cell, self._weights, lane, self.mode, self._tolerance)
-        return self._packs[lane]
+class MachineSolver(_Scanning):
+    """For any machine whose runs are the least of a few affine costs. Its weights are packed anew for each query."""
 
-    def _schedule(self, kind: type[Schedule], lane: Lane, trace: bool) -> Schedule:
-        schedule = self._schedules.get((kind, lane, trace))
-        if not isinstance(schedule, kind):
-            schedule = self._schedules[kind, lane, trace] = kind(self._packed(lane), trace, self.memory)
-        return schedule
+    rank = 300
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._binder = Binder(runs_as_states(problem.model), problem.mode, problem.memory)
+        self._cell, self._whole = grid_cell(self._binder.wiring), problem.whole
+        self._has_formulas = any(move.formula for move in problem.model.moves)
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str | None:
+        model = runs_as_states(problem.model).with_fresh_starts()
+        if any(move.run is not None for move in model.moves):
+            return "a run reads a position, or its cost is not the least of a few affine costs"
+        return None if model.end else "no path can end"
+
+    @property
+    def method(self) -> str:
+        wiring = self._binder.wiring
+        return _method(wiring.states - len(wiring.fresh), self._whole or self._has_formulas)
+
+    def table_bytes(self, m: int, n: int, trace: bool) -> int:
+        return self._bind(np.zeros(0, np.uint8), [np.zeros(0, np.uint8)])[0].table_bytes(m + 1, n + 1, trace)
+
+    def source(self, trace: bool) -> str:
+        return self._bind(np.zeros(0, np.uint8), [np.zeros(0, np.uint8)])[0].source(trace)
+
+    def score(self, query: Codes, target: Codes) -> float:
+        schedules, rows, (columns,), factor = self._bind(query, [target])
+        return max(schedules.score(rows, columns) / factor, self._empty(query, target))
+
+    def trace(self, query: Codes, target: Codes) -> Trace | None:
+        schedules, rows, (columns,), factor = self._bind(query, [target])
+        trace = schedules.trace(rows, columns)
+        return self._or_empty(trace and trace._replace(score=trace.score / factor), query, target)
+
+    def _scan_scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
+        found = np.full((len(queries), len(targets)), math.nan)
+        for query, row in zip(queries, found, strict=True) if not self._has_formulas else ():
+            schedules, rows, columns, _ = self._bind(query, targets)
+            row[:] = np.maximum(schedules.scan_scores([rows], columns)[0], [self._empty(query, t) for t in targets])
+        return found
+
+    def _scan_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
+        if not self._has_formulas:  # A formula's scale could differ between a batch and its pairs.
+            schedules, rows, columns, _ = self._bind(query, targets)
+            for index, trace in schedules.scan_traces(rows, columns):
+                yield index, self._or_empty(trace, query, targets[index])
+
+    def _empty(self, query: Codes, target: Codes) -> float:
+        return 0 if self.mode.allows_empty(len(query), len(target)) else -math.inf
+
+    def _or_empty(self, trace: Trace | None, query: Codes, target: Codes) -> Trace | None:
+        return EMPTY if self._empty(query, target) == 0 and (trace is None or trace.score <= 0) else trace
+
+    def _bind(self, query: Codes, targets: Sequence[Codes]) -> tuple[Schedules, Codes, list[Codes], int]:
+        """The schedules for a grid, the classes that they take for letters, and the factor on their scores."""
+        grid, factor = self._binder.bind(query, targets), None
+        if self._has_formulas:
+            grid, factor = grid.whole()
+        weights, whole = Weights(*grid.parts), self._whole or bool(factor)
+        schedules = Schedules(self._cell, weights, Mode(), whole, self.memory, _gain(grid), grid.labels)
+        classes = grid.column_classes.astype(np.uint8 if grid.tables.shape[2] < 255 else np.uint32)
+        columns = np.split(classes, np.cumsum([len(target) + 1 for target in targets[:-1]], dtype=np.intp))
+        return schedules, grid.row_classes, columns, factor or 1
+
+
+def _gain(grid: Grid) -> Callable[[Codes, int], float]:
+    """Charge each arc's rewards to its query letters, to its target letters, or to both, whichever bounds best."""
+    rewards = [(a.step, sum(float(grid.values(w).max(initial=0)) for w in a.weights)) for a in grid.wiring.arcs]
+    silent = sum(reward for step, reward in rewards if not any(step))
+
+    def rate(down: int, right: int) -> float:
+        counts = ((down * step[0] + right * step[1], reward) for step, reward in rewards if reward and any(step))
+        return max((reward / letters if letters else math.inf for letters, reward in counts), default=0)
+
+    def gain(rates: tuple[float, float, float], query: Codes, n: int) -> float:
+        m, n = len(query) + _NULL_LETTERS, n + _NULL_LETTERS
+        return min(rates[0] * m, rates[1] * n, rates[2] * (m + n)) + silent * (m + n)
+
+    return partial(gain, (rate(1, 0), rate(0, 1), rate(1, 1)))

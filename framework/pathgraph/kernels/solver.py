@@ -24,6 +24,8 @@ class Problem:
     """Whether every finite score is a whole number."""
     memory: int
     """The most bytes that the tables for one call may take."""
+    band: int | None = None
+    """If given, paths keep within this many diagonals of those that join the corners."""
 
     @property
     def tolerance(self) -> float:
@@ -36,6 +38,12 @@ class Solver(ABC):
 
     rank: ClassVar[int] = 0
     """Of the solvers that accept a problem, the lowest rank is chosen."""
+    automatic: ClassVar[bool] = True
+    """Whether the planner may choose it, or only a user."""
+    exact: ClassVar[bool] = True
+    """Whether its path is always a best one."""
+    takes_band: ClassVar[bool] = False
+    """Whether it honours `Problem.band`. Others are not offered such problems."""
 
     def __init__(self, problem: Problem) -> None:
         self.mode, self.memory = problem.mode, problem.memory

@@ -4,8 +4,20 @@ A `Model` says which moves exist and a `Mode` where a path may start and end. `p
 the two over a pair of sequences into a plain graph; `best_trace` on it is the reference for every kernel.
 """
 
-from pathgraph.model.interpreter import PathGraph, best_trace, path_graph
+from pathgraph.model.interpreter import PathGraph, along_columns, best_trace, path_graph
 from pathgraph.model.mode import Mode
-from pathgraph.model.record import Codes, Model, Move, Scores, Trace
+from pathgraph.model.record import Codes, Model, Move, Scores, Segment, Trace
 
-__all__ = ["Codes", "Mode", "Model", "Move", "PathGraph", "Scores", "Trace", "best_trace", "path_graph"]
+__all__ = [
+    "Codes",
+    "Mode",
+    "Model",
+    "Move",
+    "PathGraph",
+    "Scores",
+    "Segment",
+    "Trace",
+    "along_columns",
+    "best_trace",
+    "path_graph",
+]

@@ -4,15 +4,16 @@ This is slow and plain on purpose. Every kernel is tested against it.
 """
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import accumulate, pairwise, product
 from typing import NamedTuple
 
+import numpy as np
+
 from pathgraph.dag import Dag, longest_path
-from pathgraph.dag.graph import Edge
 from pathgraph.model.mode import Mode
-from pathgraph.model.record import EMPTY, Codes, Model, Move, Trace
+from pathgraph.model.record import EMPTY, Codes, Model, Move, Trace, trace_columns, trace_of
 
 
 class Node(NamedTuple):
@@ -21,8 +22,9 @@ class Node(NamedTuple):
     i: int
     j: int
     state: str
-    fresh: bool = False
-    """Whether no move has been made yet. A fresh node cannot end, so the empty alignment counts once."""
+
+    def __str__(self) -> str:
+        return f"{self.i},{self.j},{self.state}"
 
 
 @dataclass(frozen=True)
@@ -30,42 +32,62 @@ class PathGraph:
     """A graph whose paths from `source` to `sink` are a model's alignments of two sequences."""
 
     dag: Dag
+    labels: Sequence[str]
+    """The label of each edge's move."""
     source: Hashable = "source"
     sink: Hashable = "sink"
 
 
 def path_graph(model: Model, mode: Mode, query: Codes, target: Codes) -> PathGraph:
     """Unroll a model over two sequences: O(mn) edges, or O(mn(m + n)) with runs."""
-    m, n = len(query), len(target)
+    m, n, model = len(query), len(target), model.with_fresh_starts()
     source, sink = PathGraph.source, PathGraph.sink
-    edges: list[Edge] = [(source, sink, 0.0)] if mode.allows_empty(m, n) else []
+    edges: list[tuple[Hashable, Hashable, float, str]] = [(source, sink, 0.0, "")] * mode.allows_empty(m, n)
     for j, i in product(range(n + 1), range(m + 1)):
         if mode.starts_at(i, j):
-            edges += [(source, Node(i, j, state, fresh=True), 0.0) for state in model.start]
+            edges += [(source, Node(i, j, state), 0.0, "") for state in model.start]
         for move in model.moves:
             for before_i, before_j, score in _ways_into(move, i, j, query, target):
-                if score == -math.inf or mode.bars(move.step, before_i, before_j, m, n):
-                    continue
-                for state in move.sources:
-                    if state in model.start and mode.starts_at(before_i, before_j):
-                        edges.append((Node(before_i, before_j, state, True), Node(i, j, move.into), score))
-                    edges.append((Node(before_i, before_j, state), Node(i, j, move.into), score))
+                if score > -math.inf and not mode.bars(move.step, before_i, before_j, m, n):
+                    tails = (Node(before_i, before_j, state) for state in move.sources)
+                    edges += [(tail, Node(i, j, move.into), score, move.label) for tail in tails]
         if mode.ends_at(i, j, m, n):
-            edges += [(Node(i, j, state), sink, 0.0) for state in model.end]
-    return PathGraph(Dag.from_edges(edges, nodes=(source, sink)))
+            edges += [(Node(i, j, state), sink, 0.0, "") for state in model.end]
+    return _graph(edges)
+
+
+def along_columns(
+    model: Model, query: Codes, target: Codes, first: tuple[int, int], columns: str, labels: Sequence[str] = ()
+) -> PathGraph:
+    """The paths that spell the given columns (M, I and D) from the node `first`, with `labels` if any are given."""
+    source, sink, last = PathGraph.source, PathGraph.sink, len(columns)
+    nodes = list(accumulate(columns, lambda at, c: (at[0] + (c != "D"), at[1] + (c != "I")), initial=first))
+    edges: list[tuple[Hashable, Hashable, float, str]] = [(source, (0, state), 0.0, "") for state in model.start]
+    for (done, (i, j)), move in product(enumerate(nodes), model.moves):
+        for before_i, before_j, score in _ways_into(move, i, j, query, target):
+            spelt = trace_columns(i - before_i, j - before_j)
+            begun = done - len(spelt)
+            if begun < 0 or columns[begun:done] != spelt or set(labels[begun:done]) - {move.label}:
+                break
+            edges += [((begun, state), (done, move.into), score, move.label) for state in move.sources]
+    return _graph(edges + [((last, state), sink, 0.0, "") for state in model.end])
+
+
+def _graph(edges: list[tuple[Hashable, Hashable, float, str]]) -> PathGraph:
+    dag = Dag.from_edges((edge[:3] for edge in edges), nodes=(PathGraph.source, PathGraph.sink))
+    return PathGraph(dag, [edge[3] for edge in edges])
 
 
 def _ways_into(move: Move, i: int, j: int, query: Codes, target: Codes) -> Iterator[tuple[int, int, float]]:
     """Each node from which `move` reaches (i, j), nearest first, and its score from there."""
-    down, right = move.step
-    score = move.constant or 0.0
+    (down, right), steps = move.step, 0.0
     for k in (1,) if move.run is None else range(1, (i if down else j) + 1):
         i, j = i - down, j - right
         if i < 0 or j < 0:
             return
-        if move.letters is not None:
-            score += float(move.letters[(*query[i : i + down], *target[j : j + right])])
-        yield i, j, score if move.run is None else score + float(move.run[k])
+        at = np.array(i), np.array(j)
+        steps += float(move.step_scores([*query[i : i + down], *target[j : j + right]], *at))
+        yield i, j, steps + ((move.constant or 0) if move.run is None else float(move.run_scores(*at, np.array(k))))
 
 
 def best_trace(model: Model, mode: Mode, query: Codes, target: Codes) -> Trace | None:
@@ -75,14 +97,8 @@ def best_trace(model: Model, mode: Mode, query: Codes, target: Codes) -> Trace |
     if path is None:
         return None
     nodes = [node for node in path.nodes if isinstance(node, Node)]
-    if not nodes:
-        return EMPTY
-    columns = "".join(map(_columns, nodes, nodes[1:]))
-    cigar = "".join(f"{len(list(run))}{kind}" for kind, run in groupby(columns))
-    return Trace(path.weight, cigar, (nodes[0].i, nodes[-1].i), (nodes[0].j, nodes[-1].j))
-
-
-def _columns(before: Node, after: Node) -> str:
-    down, right = after.i - before.i, after.j - before.j
-    pairs = min(down, right)
-    return "M" * pairs + "I" * (down - pairs) + "D" * (right - pairs)
+    steps = (
+        (b.i - a.i, b.j - a.j, graph.labels[edge])
+        for (a, b), edge in zip(pairwise(nodes), path.edges[1:], strict=False)
+    )
+    return trace_of(path.weight, nodes[0].i, nodes[0].j, steps) if nodes else EMPTY

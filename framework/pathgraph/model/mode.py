@@ -22,6 +22,8 @@ class Mode:
     query_end: bool = False
     target_start: bool = False
     target_end: bool = False
+    anchored: bool = False
+    """An extension: a path starts at the corner, and may end at any node."""
 
     @classmethod
     def parse(cls, name: str, free_ends: str | Iterable[str] = (), place: Place | None = None) -> "Mode":
@@ -54,7 +56,7 @@ class Mode:
     def ends_at(self, i: int, j: int, m: int, n: int) -> bool:
         """Whether a path may end at a node."""
         on_border = i == m or j == n
-        return self.local or ((i == m or self.query_end) and (j == n or self.target_end) and on_border)
+        return self.local or self.anchored or ((i == m or self.query_end) and (j == n or self.target_end) and on_border)
 
     def bars(self, step: Step, i: int, j: int, m: int, n: int) -> bool:
         """Whether `step` from a node runs along a free border, where it would only lengthen the free run."""
@@ -66,7 +68,7 @@ class Mode:
 
     def allows_empty(self, m: int, n: int) -> bool:
         """Whether some node is both a start and an end. If any is, a corner is."""
-        return any(self.starts_at(i, j) and self.ends_at(i, j, m, n) for i, j in ((0, n), (m, 0)))
+        return any(self.starts_at(i, j) and self.ends_at(i, j, m, n) for i, j in ((0, n), (m, 0), (0, 0)))
 
 
 MODES = {

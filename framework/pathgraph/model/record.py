@@ -1,6 +1,8 @@
 """The records that the language, the interpreter and the kernels share."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,25 @@ Scores = NDArray[np.float64]
 """Scores to be maximised. Minus infinity forbids."""
 
 Step = tuple[int, int]
-PAIR, INSERTION, DELETION = (1, 1), (1, 0), (0, 1)
+PAIR, INSERTION, DELETION, SILENT = (1, 1), (1, 0), (0, 1), (0, 0)
+
+FRESH = "^"
+"""Marks the copy of a state in which no letter has been consumed yet."""
+
+
+Indices = NDArray[np.integer[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """A score that no small table can hold, since it reads positions, tracks or many letters."""
+
+    axes: tuple[int, ...]
+    """Which of the move's letters it reads."""
+    positions: tuple[bool, bool]
+    """Whether it reads the query's and the target's position before the move."""
+    function: Callable[[Sequence[Indices], Indices, Indices, Indices], Scores]
+    """Of the letters, i, j and a run's length, which broadcast together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +46,40 @@ class Move:
     """How many query and target letters it consumes: (0, 0) is silent, and (1, 3) reads a codon."""
     constant: float | None = None
     letters: Scores | None = None
-    """A table with one axis for each letter consumed, the query's first. A literal forbids all entries but one."""
+    """A table with an axis for each letter consumed, the query's first. An axis that does not matter has size 1."""
     run: Scores | None = None
-    """If given, the move repeats its one-letter step any k >= 1 times and scores `run[k]` once."""
+    """If given, the move repeats its one-letter step any k >= 1 times, and scores `run[k]` and its formula once."""
+    literal: tuple[tuple[int, int], ...] = ()
+    """Letters that must be just so, as pairs of axis and code."""
+    formula: Formula | None = None
     label: str = ""
+    origin: tuple[int, str] = (-1, "")
+    """The move of the scheme that this one came from and, for part of a run, `open` or `extend`."""
+
+    @property
+    def axes(self) -> list[int]:
+        """The letters that the score of one step depends on."""
+        shape = () if self.letters is None else self.letters.shape
+        read = self.formula.axes if self.formula else ()
+        return sorted({*(axis for axis, size in enumerate(shape) if size > 1), *read, *dict(self.literal)})
+
+    def step_scores(self, letters: Sequence[Indices], i: Indices, j: Indices) -> Scores:
+        """The parts that vary from step to step, for arrays of cases that broadcast together."""
+        total = np.zeros(())
+        if self.letters is not None:
+            total = self.letters[
+                tuple(code if size > 1 else 0 for code, size in zip(letters, self.letters.shape, strict=True))
+            ]
+        if self.formula is not None and self.run is None:
+            total = total + self.formula.function(letters, i, j, np.ones((), int))
+        for axis, code in self.literal:
+            total = np.where(letters[axis] == code, total, -np.inf)
+        return total
+
+    def run_scores(self, i: Indices, j: Indices, k: Indices) -> Scores:
+        """The parts that a run of `k` letters from node (i, j) scores once."""
+        assert self.run is not None
+        return self.run[k] + (self.constant or 0) + (self.formula.function((), i, j, k) if self.formula else 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +89,50 @@ class Model:
     moves: tuple[Move, ...]
     start: tuple[str, ...]
     end: tuple[str, ...]
-    ambiguous: bool = False
-    """Whether an alignment can have several paths, which would spoil counts and sums."""
+
+    @property
+    def states(self) -> list[str]:
+        """Every state, each after those that reach it by a silent move."""
+        names = dict.fromkeys([*self.start, *(s for move in self.moves for s in (move.into, *move.sources)), *self.end])
+        order: list[str] = []
+        while names:
+            waiting = {m.into for m in self.moves if m.step == SILENT and not names.keys().isdisjoint(m.sources)}
+            order.append(ready := next(state for state in names if state not in waiting))
+            del names[ready]
+        return order
+
+    def with_fresh_starts(self) -> "Model":
+        """An equal model in which every path consumes a letter, which lets the empty alignment count just once.
+
+        Start states, and those that they reach silently, get copies that cannot end and that nothing re-enters.
+        """
+        fresh = set(self.start)
+        for state in self.states:
+            if any(m.step == SILENT and m.into == state and not fresh.isdisjoint(m.sources) for m in self.moves):
+                fresh.add(state)
+        moves = []
+        for move in self.moves:
+            copies = tuple(FRESH + state for state in move.sources if state in fresh)
+            if move.step == SILENT and copies:
+                moves.append(replace(move, sources=copies, into=FRESH + move.into))
+            moves.append(move if move.step == SILENT else replace(move, sources=copies + move.sources))
+        return Model(tuple(moves), tuple(FRESH + state for state in self.start), self.end).pruned()
+
+    def pruned(self) -> "Model":
+        """Without the states that no path from a start enters."""
+        reached = set(self.start)
+        while more := {m.into for m in self.moves if not reached.isdisjoint(m.sources)} - reached:
+            reached |= more
+        moves = (replace(move, sources=tuple(s for s in move.sources if s in reached)) for move in self.moves)
+        return Model(tuple(m for m in moves if m.sources), self.start, tuple(s for s in self.end if s in reached))
+
+
+class Segment(NamedTuple):
+    """A stretch of a path whose moves share a label."""
+
+    label: str
+    query_span: tuple[int, int]
+    target_span: tuple[int, int]
 
 
 class Trace(NamedTuple):
@@ -50,6 +142,27 @@ class Trace(NamedTuple):
     cigar: str
     query_span: tuple[int, int]
     target_span: tuple[int, int]
+    segments: tuple[Segment, ...] = ()
 
 
 EMPTY = Trace(0, "", (0, 0), (0, 0))
+
+
+def trace_columns(down: int, right: int) -> str:
+    """The columns of one step: it pairs as many letters as it can, and the rest stand in a gap after them."""
+    pairs = min(down, right)
+    return "M" * pairs + "I" * (down - pairs) + "D" * (right - pairs)
+
+
+def trace_of(score: float, i: int, j: int, steps: Iterable[tuple[int, int, str]]) -> Trace:
+    """The path from node (i, j) by steps of so many query and target letters, each with its label."""
+    first_i, first_j, columns, segments = i, j, [], list[Segment]()
+    for down, right, label in steps:
+        columns.append(trace_columns(down, right))
+        if label and (down or right):
+            goes_on = segments and (segments[-1].label, segments[-1][1][1], segments[-1][2][1]) == (label, i, j)
+            _, (from_i, _), (from_j, _) = segments.pop() if goes_on else (label, (i, i), (j, j))
+            segments.append(Segment(label, (from_i, i + down), (from_j, j + right)))
+        i, j = i + down, j + right
+    cigar = "".join(f"{len(run)}{run[0]}" for run in re.findall("M+|I+|D+", "".join(columns)))
+    return Trace(score, cigar, (first_i, i), (first_j, j), tuple(segments)) if cigar else EMPTY

@@ -6,8 +6,7 @@
 """
 
 from pathgraph.scheme.alphabet import Alphabet, Letters
-from pathgraph.scheme.lower import lower
 from pathgraph.scheme.matrix import Matrix
 from pathgraph.scheme.scheme import Scheme
 
-__all__ = ["Alphabet", "Letters", "Matrix", "Scheme", "lower"]
+__all__ = ["Alphabet", "Letters", "Matrix", "Scheme"]

@@ -17,12 +17,22 @@ from numpy.typing import NDArray
 
 from pathgraph.errors import PathgraphError, Place
 from pathgraph.model import Scores
+from pathgraph.scheme.alphabet import Alphabet
 from pathgraph.scheme.check import Program
 from pathgraph.scheme.matrix import Matrix
 from pathgraph.scheme.syntax import Call, Definition, Expression, Name, Number, Operation, Text
 
 Array = NDArray[Any]
-Value = Array | Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Numbers along a sequence."""
+
+    values: Scores
+
+
+Value = Array | Matrix | Track
 
 _ARITHMETIC: dict[str, Callable[..., Array]] = {
     "+": np.add,
@@ -44,10 +54,12 @@ _RELATIONS = {
     ">=": operator.ge,
 }
 _MOST_STEPS = 100_000
-_NUMBER, _LETTERS, _MATRIX = "a number", "a letter", "a matrix"
+_NUMBER, _LETTERS, _MATRIX, _TRACK = "a number", "a letter", "a matrix", "a track"
 _HINTS = {
     (_NUMBER, _LETTERS): 'compare letters to get a number, as in: if a == "A" then 1 else 0',
     (_NUMBER, _MATRIX): "look two letters up in it: matrix[a, b]",
+    (_TRACK, _MATRIX): "look two letters up in it: matrix[a, b]",
+    (_NUMBER, _TRACK): "read it at a position: track[i]",
     (_LETTERS, _NUMBER): 'letters are arguments such as a and b, or stand in quotes: "A"',
 }
 
@@ -60,10 +72,6 @@ class _Cases:
     names: Mapping[str, Value]
     arguments: Mapping[str, Array]
 
-    def only(self, chosen: Array) -> "_Cases":
-        names = {name: v if isinstance(v, Matrix) else v[chosen] for name, v in self.names.items()}
-        return _Cases(int(chosen.sum()), names, {name: v[chosen] for name, v in self.arguments.items()})
-
     def fail(self, cause: str, place: Place, case: int, hint: str) -> NoReturn:
         values = ((name, v[case]) for name, v in self.arguments.items())
         shown = ", ".join(f"{name} = {v!r}" if isinstance(v, str) else f"{name} = {v:.0f}" for name, v in values)
@@ -75,6 +83,20 @@ class Evaluator:
 
     def __init__(self, program: Program, constants: Mapping[str, Value]) -> None:
         self._program, self._constants, self._steps = program, constants, 0
+        query, target = program.alphabets
+        # Quoted letters are read in the one alphabet or, if there are two, just without their case.
+        self._spelling = query if query is target else Alphabet("", (), open=query.open or target.open)
+
+    def _note(self, operation: str, result: Array, *inputs: Any) -> Array:
+        """Called with each result that a derivative could flow through. See `derivatives`."""
+        return result
+
+    def _only(self, cases: _Cases, chosen: Array) -> _Cases:
+        names = {
+            name: self._note("select", value[chosen], value, chosen) if isinstance(value, np.ndarray) else value
+            for name, value in cases.names.items()
+        }
+        return _Cases(int(chosen.sum()), names, {name: value[chosen] for name, value in cases.arguments.items()})
 
     def constant(self, definition: Definition) -> Value:
         """The value of a `param` or `let`, as one case."""
@@ -83,7 +105,7 @@ class Evaluator:
     def rule(self, definition: Definition, *arguments: Array) -> Scores:
         """A rule's number for each case. It may be infinite only in the direction that forbids."""
         names = {p.name: values for p, values in zip(definition.parameters, arguments, strict=True)}
-        cases = _Cases(len(arguments[0]), names, names)
+        cases = _Cases(len(arguments[0]) if arguments else 1, names, names)
         values: Scores = _expect(_NUMBER, self._body(definition, cases), definition.body)
         name = definition.name.name
         forbidding = -np.inf if name == "score" else np.inf
@@ -108,12 +130,14 @@ class Evaluator:
             case Number():
                 return np.full(cases.count, node.value, np.float64)
             case Text():
-                return np.full(cases.count, self._program.alphabet.canonical(node.value), object)
+                return np.full(cases.count, self._spelling.canonical(node.value), object)
             case Name() if node.name in cases.names:
                 return cases.names[node.name]
             case Name() if node.name in self._constants:
                 value = self._constants[node.name]
-                return value if isinstance(value, Matrix) else value.repeat(cases.count)
+                return (
+                    self._note("repeat", value.repeat(cases.count), value) if isinstance(value, np.ndarray) else value
+                )
             case Name():
                 return self._program.matrices[node.name]
             case Call():
@@ -121,7 +145,7 @@ class Evaluator:
             case Operation(operator="if"):
                 return self._choose(node, cases)
             case Operation(operator="[]"):
-                return self._look_up(node, cases)
+                return self._look_up(node, cases) if len(node.operands) == 3 else self._read_track(node, cases)
             case Operation() if node.operator in _ARITHMETIC:
                 return self._arithmetic(node.operator, node, cases)
             case Operation():
@@ -139,27 +163,35 @@ class Evaluator:
             return self._arithmetic(call.name, call, cases)
         if call.name == "load" and isinstance(path := call.operands[0], Text):
             return self._program.matrices[path.value]
-        return self._call_python(self._program.imported.get(call.name, self._program.alphabet.compatible), call, cases)
+        if call.name in self._program.imported:
+            return self._call_python(self._program.imported[call.name], call, cases)
+        if self._spelling not in self._program.alphabets:
+            raise PathgraphError("'compatible' needs one alphabet for both sides", call.place, "test with 'in'")
+        return self._call_python(self._spelling.compatible, call, cases)
 
-    def _call_python(self, function: Callable[..., float], call: Call, cases: _Cases) -> Scores:
-        columns = []
-        for parameter, operand in zip(inspect.signature(function).parameters.values(), call.operands, strict=True):
+    def _call_python(self, function: Callable[..., float | str], call: Call, cases: _Cases) -> Array:
+        signature, columns = inspect.signature(function), []
+        for parameter, operand in zip(signature.parameters.values(), call.operands, strict=True):
             kind = _LETTERS if parameter.annotation in (str, "str") else _NUMBER
-            columns.append(_expect(kind, self._value(operand, cases), operand).tolist())
-        values, hint = np.empty(cases.count), "guard the call with 'if'"
-        for case, arguments in enumerate(zip(*columns, strict=True)):
+            columns.append(_expect(kind, self._value(operand, cases), operand))
+        gives_letters, hint = signature.return_annotation in (str, "str"), "guard the call with 'if'"
+        values = np.empty(cases.count, object if gives_letters else np.float64)
+        for case, arguments in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             try:
                 values[case] = function(*arguments)
             except Exception as error:
                 cases.fail(f"{call.name!r} failed ({error})", call.place, case, hint)
+        if gives_letters:
+            return values
         if (wrong := np.isnan(values)).any():
             cases.fail(f"{call.name!r} gave no number", call.place, int(wrong.argmax()), hint)
-        return values
+        return self._note("python", values, function, *columns)
 
     def _arithmetic(self, name: str, node: Call | Operation, cases: _Cases) -> Scores:
         operands = self._operands(_NUMBER, node.operands, cases)
         with np.errstate(all="ignore"):
             values: Scores = _ARITHMETIC[name](*operands).astype(np.float64, copy=False)
+        self._note(name, values, *operands)
         if np.isfinite(values).all():
             return values
         faults = {"the result is not a number": np.isnan(values)}
@@ -186,16 +218,23 @@ class Evaluator:
     def _choose(self, node: Operation, cases: _Cases) -> Value:
         condition, first, second = node.operands
         chosen = _expect(_NUMBER, self._value(condition, cases), condition) != 0
-        yes = self._value(first, cases.only(chosen))
-        no: Value = _expect(_kind(yes), self._value(second, cases.only(~chosen)), second)
-        if isinstance(yes, Matrix):
+        yes = self._value(first, self._only(cases, chosen))
+        no: Value = _expect(_kind(yes), self._value(second, self._only(cases, ~chosen)), second)
+        if not isinstance(yes, np.ndarray):
             if chosen.any() and not chosen.all():
                 hint = "look the letters up in each branch: if c then A[a, b] else B[a, b]"
-                raise PathgraphError("the choice of a matrix cannot depend on the letters", node.place, hint)
+                raise PathgraphError(f"the choice of {_kind(yes)} cannot vary from case to case", node.place, hint)
             return yes if chosen.all() else no
         values = np.empty(cases.count, yes.dtype)
         values[chosen], values[~chosen] = yes, no
-        return values
+        return self._note("merge", values, yes, no, chosen)
+
+    def _read_track(self, node: Operation, cases: _Cases) -> Scores:
+        (track,) = self._operands(_TRACK, node.operands[:1], cases)
+        (positions,) = self._operands(_NUMBER, node.operands[1:], cases)
+        if (wrong := positions != np.floor(positions)).any():
+            cases.fail("the position is not whole", node.operands[1].place, int(wrong.argmax()), "use 'floor'")
+        return np.asarray(np.pad(track.values, 1)[positions.clip(-1, len(track.values)).astype(np.intp) + 1])
 
     def _look_up(self, node: Operation, cases: _Cases) -> Scores:
         (matrix,) = self._operands(_MATRIX, node.operands[:1], cases)
@@ -203,11 +242,11 @@ class Evaluator:
         values = np.array(matrix.values, np.float64)
         bordered = np.pad(values, (0, 1), constant_values=values.min())  # Index -1 is the lowest score.
         rows, columns = (self._indices(a, matrix.rows, matrix, node), self._indices(b, matrix.columns, matrix, node))
-        found: Scores = bordered[rows, columns]
-        return found
+        return self._note("[]", bordered[rows, columns], matrix, rows, columns)
 
     def _indices(self, letters: Array, known: tuple[str, ...], matrix: Matrix, node: Operation) -> NDArray[np.intp]:
-        alphabet = self._program.alphabet
+        # Of two alphabets, the matrix is for the one that it shares more letters with.
+        alphabet = max(self._program.alphabets, key=lambda each: len({*map(each.canonical, known)} & {*each.core}))
         index = {alphabet.canonical(letter): at for at, letter in enumerate(known)}
         index |= {letter: at for at, letter in enumerate(known)}
         if not alphabet.open and (lacking := set(letters).intersection(alphabet.core).difference(index)):
@@ -218,13 +257,13 @@ class Evaluator:
 
 
 def _kind(value: Value) -> str:
-    if isinstance(value, Matrix):
-        return _MATRIX
+    if not isinstance(value, np.ndarray):
+        return _MATRIX if isinstance(value, Matrix) else _TRACK
     return _LETTERS if value.dtype == object else _NUMBER
 
 
 def _expect(kind: str, value: Value, node: Expression) -> Any:
     if (found := _kind(value)) != kind:
-        hint = _HINTS.get((kind, found), "only a matrix, such as BLOSUM62, is looked up as matrix[a, b]")
+        hint = _HINTS.get((kind, found), "brackets look up a matrix, as in BLOSUM62[a, b], or a track, as in helix[i]")
         raise PathgraphError(f"{kind} must stand here, but this is {found}", node.place, hint)
     return value

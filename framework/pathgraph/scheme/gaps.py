@@ -26,3 +26,14 @@ def cheapest_division(costs: Scores) -> Scores:
             np.minimum(best[length:], best[:-length] + cost, out=best[length:])
             length, cost = 2 * length, 2 * cost
     return best
+
+
+def divided_counts(costs: Scores, counts: Scores) -> Scores:
+    """From how often a run of each length occurs, how often each length occurs in their cheapest divisions."""
+    best, counts = cheapest_division(costs), counts.astype(np.float64)
+    for k in range(len(counts) - 1, 1, -1):
+        if counts[k] and best[k] < costs[k] - 1e-12 * abs(best[k]):
+            part = 1 + int((best[1:k] + best[k - 1 : 0 : -1]).argmin())
+            np.add.at(counts, [part, k - part], counts[k])
+            counts[k] = 0
+    return counts

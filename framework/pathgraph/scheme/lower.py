@@ -1,25 +1,111 @@
-"""From a scheme to states and moves."""
+"""From either form of a scheme to a model."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
-from pathgraph.model import Mode, Model, Move
-from pathgraph.model.record import DELETION, INSERTION, PAIR
-from pathgraph.scheme.scheme import Scheme
+import numpy as np
+
+from pathgraph.model import Mode, Model, Move, Scores
+from pathgraph.model.record import DELETION, INSERTION, PAIR, Formula, Indices
+from pathgraph.scheme.check import Program
+from pathgraph.scheme.evaluate import Array, Evaluator, Value
+from pathgraph.scheme.syntax import Transition
+
+LetterLists = tuple[Sequence[str], Sequence[str]]
+Spaces = tuple[Scores, Scores] | tuple[None, None]
+"""The score of each query letter and each target letter in a gap, if the scheme gives any."""
+
+_LARGEST_TABLE = 1 << 17  # A larger one is evaluated for just the letters of each pair.
+_ANY = np.zeros((), int)
 
 
-def lower(scheme: Scheme, mode: Mode, longest: int, letters: Sequence[str] | None = None) -> Model:
-    """The model of a scheme, for sequences of up to `longest` letters, coded as indices into `letters`.
+def lower_short_form(pairs: Scores, gaps: tuple[Scores, Scores], spaces: Spaces, mode: Mode) -> Model:
+    """Three states, from pair scores and from the costs of insertions and deletions.
 
     A gap is one run, and cannot follow a gap on the same side, so each alignment is exactly one
     path. A local path leaves a state of its own by a letter pair, and must end with one.
     """
-    letters = scheme.alphabet.letters if letters is None else letters
-    costs = scheme.space_costs(letters)
-    spaces = -costs if costs.any() else None
     start = "S" if mode.local else "M"
+    query_space, target_space = spaces
     moves = (
-        Move(tuple(dict.fromkeys((start, "M", "D", "I"))), "M", PAIR, letters=scheme.pair_scores(letters, letters)),
-        Move(("M", "I"), "D", DELETION, letters=spaces, run=-scheme.gap_costs("deletion", longest)),
-        Move(("M", "D"), "I", INSERTION, letters=spaces, run=-scheme.gap_costs("insertion", longest)),
+        Move(tuple(dict.fromkeys((start, "M", "D", "I"))), "M", PAIR, letters=pairs, origin=(0, "")),
+        Move(("M", "I"), "D", DELETION, letters=target_space, run=-gaps[1], origin=(1, "")),
+        Move(("M", "D"), "I", INSERTION, letters=query_space, run=-gaps[0], origin=(2, "")),
     )
     return Model(moves, start=(start,), end=("M",) if mode.local else ("M", "D", "I"))
+
+
+def lower_machine(
+    program: Program, constants: Mapping[str, Value], letters: LetterLists, spaces: Spaces, longest: int
+) -> Model:
+    """The moves as written, each with its score as a number, a table or a formula, whichever is least."""
+    machine = program.machine
+    assert machine is not None
+    moves = []
+    for index, written in enumerate(machine.moves):
+        query, target = written.sides
+        function = partial(_scores, program, constants, written, letters)
+        used = {name.name for name in written.rule.parameters}
+        axes = tuple(axis for name, axis in written.axes.items() if name in used)
+        sizes = [
+            len(letters[axis >= query.length]) if axis in axes else 1 for axis in range(query.length + target.length)
+        ]
+        sources, step = tuple(source.name for source in written.sources), (query.length, target.length)
+        literal = _literal(program, written, letters)
+        move = Move(sources, written.into.name, step, literal=literal, label=written.label, origin=(index, ""))
+        if written.run:
+            move = replace(move, letters=spaces[bool(target.run)], run=np.zeros(longest + 1))
+        if used & {"i", "j"} or machine.reads_tracks[index] or math.prod(sizes) > _LARGEST_TABLE:
+            function([np.zeros(0, int)] * len(sizes), *[np.zeros(0, int)] * 3)  # No case, but its types are checked.
+            move = replace(move, formula=Formula(axes, ("i" in used, "j" in used), function))
+        elif written.run:
+            scores = function((), _ANY, _ANY, np.arange(1, longest + 1))
+            move = replace(move, run=np.concatenate([[0], np.broadcast_to(scores, longest)]))
+        elif axes:
+            move = replace(move, letters=function(np.indices(sizes, sparse=True), _ANY, _ANY, _ANY))
+        else:
+            move = replace(move, constant=float(function((), _ANY, _ANY, _ANY)))
+        moves.append(move)
+    return Model(tuple(moves), machine.start, machine.end)
+
+
+def _literal(program: Program, move: Transition, letters: LetterLists) -> tuple[tuple[int, int], ...]:
+    """A letter that an open alphabet lacks for this pair gets the code -1, which matches nothing."""
+    found = []
+    for side, offset, alphabet, known in zip(
+        move.sides, (0, move.sides[0].length), program.alphabets, letters, strict=True
+    ):
+        for axis, letter in enumerate(alphabet.canonical(side.literal.value) if side.literal else "", offset):
+            found.append((axis, known.index(letter) if letter in known else -1))
+    return tuple(found)
+
+
+def move_arguments(
+    move: Transition, letters: LetterLists, codes: Sequence[Indices], i: Indices, j: Indices, k: Indices
+) -> Sequence[Array]:
+    """The arguments of `move.rule`, broadcast to one shape."""
+    arguments = []
+    for name in (parameter.name for parameter in move.rule.parameters):
+        if (axis := move.axes.get(name)) is not None:
+            known = np.array(list(letters[axis >= move.sides[0].length]), object)
+            arguments.append(np.asarray(known[codes[axis]], object))
+        else:
+            arguments.append(np.asarray({"i": i, "j": j}.get(name, k), np.float64))
+    return np.broadcast_arrays(*arguments) if arguments else []
+
+
+def _scores(
+    program: Program,
+    constants: Mapping[str, Value],
+    move: Transition,
+    letters: LetterLists,
+    codes: Sequence[Indices],
+    i: Indices,
+    j: Indices,
+    k: Indices,
+) -> Scores:
+    arguments = move_arguments(move, letters, codes, i, j, k)
+    scores = Evaluator(program, constants).rule(move.rule, *(argument.ravel() for argument in arguments))
+    return scores.reshape(arguments[0].shape if arguments else ())

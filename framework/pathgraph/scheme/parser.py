@@ -4,6 +4,7 @@ import math
 import re
 from functools import cache, reduce
 from importlib.resources import files
+from itertools import pairwise
 from typing import Any
 
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken, v_args
@@ -12,7 +13,19 @@ from lark.tree import Meta
 from lark.visitors import Transformer_NonRecursive
 
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.scheme.syntax import Call, Definition, Expression, Name, Number, Operation, Setting, Statement, Text
+from pathgraph.scheme.syntax import (
+    Call,
+    Definition,
+    Expression,
+    Name,
+    Number,
+    Operation,
+    Setting,
+    Side,
+    Statement,
+    Text,
+    Transition,
+)
 
 RESERVED = ("if", "then", "else", "and", "or", "not", "in", "inf")
 STATEMENTS = {
@@ -27,8 +40,13 @@ STATEMENTS = {
     "insertion": "insertion(k) = 11 + k",
     "deletion": "deletion(k) = 11 + k",
     "space": "space(a) = 1",
+    "start": "start M",
+    "end": "end M, I, D",
+    "track": "track query helix",
 }
 """Each statement word, with an example for hints."""
+
+MOVE = 'M, D -> I  a / - : -6, where a side is -, names of letters, "LETTERS" or run(k)'
 
 _HABITS = {
     "**": "write a power as '^'",
@@ -69,13 +87,16 @@ def _hint(place: Place, found: str, expected: set[str]) -> str:
     first = re.match(r"\s*(\w*)", place.text)
     word = first[1] if first else ""
     before = place.text[: place.column - 1]
-    if word not in STATEMENTS:
+    is_move = "->" in place.text.split("#")[0]
+    if is_move and ":" not in before:
+        return f"write a move like this: {MOVE}"
+    if word not in STATEMENTS and not is_move:
         if re.match(r"\s*\w+\s*=", place.text):
             return f"start the line with 'param' or 'let': param {word} = ..."
         return suggest(word, STATEMENTS, f"a line starts with one of: {', '.join(STATEMENTS)}")
     if "NAME" in expected and "NUMBER" not in expected and found in RESERVED:
         return f"{found!r} is a reserved word; choose another name"
-    if "=" not in before:
+    if "=" not in before and not is_move:
         return f"write it like this: {STATEMENTS[word]}"
     if habit := _HABITS.get(before[-1] + found) or _HABITS.get(found):
         return habit
@@ -88,8 +109,6 @@ def _hint(place: Place, found: str, expected: set[str]) -> str:
     for token, wanted in (("_THEN", "then"), ("_ELSE", "else"), ("RPAR", ")"), ("RSQB", "]")):
         if token in expected and (found == "\n" or found in RESERVED or found in ")]"):
             return f"{wanted!r} is missing"
-    if "COMMA" in expected and found == "]":
-        return "a matrix takes two letters: matrix[a, b]"
     if found in ")]":
         return "this bracket was never opened"
     return suggest(found, RESERVED, "join values with one of + - * / ^, as in 2*k")
@@ -122,8 +141,31 @@ class _Builder(Transformer_NonRecursive[Token, list[Statement]]):
     def rule(self, _: Meta, name: Token, parameters: tuple[Name, ...], body: Expression) -> Definition:
         return Definition("rule", self._name(name), parameters, body)
 
-    def setting(self, meta: Meta, name: Token, value: Token) -> Setting:
-        return Setting(self._name(name), self._name(value) if value.type == "NAME" else self.text(meta, value))
+    def _word(self, token: Token) -> Name | Text:
+        return self._name(token) if token.type == "NAME" else Text(self._place(token), token[1:-1])
+
+    def setting(self, _: Meta, name: Token, *parts: Token) -> Setting:
+        words = [part for part in parts if part.type in ("NAME", "STRING")]
+        line = self._place(name).text
+        between = (line[(a.end_column or 1) - 1 : (b.column or 1) - 1].strip() or " " for a, b in pairwise(words))
+        return Setting(self._name(name), tuple(map(self._word, words)), "".join(between))
+
+    def move(self, _: Meta, *parts: Any) -> Transition:
+        sources, into, query, _slash, target, score, *label = parts
+        return Transition(sources, self._name(into), (query, target), score, "".join(label).strip('"'))
+
+    def states(self, meta: Meta, *names: Token) -> tuple[Name, ...]:
+        return self.parameters(meta, *names)
+
+    def side(self, meta: Meta, *tokens: Token) -> Side:
+        if tokens[0].type == "NAME":
+            return Side(letters=self.parameters(meta, *tokens))
+        return Side(literal=self.text(meta, tokens[0])) if tokens[0].type == "STRING" else Side()
+
+    def run(self, _: Meta, word: Token, length: Token) -> Side:
+        if word != "run":
+            raise PathgraphError(f"unknown kind of side {str(word)!r}", self._place(word), "did you mean 'run'?")
+        return Side(run=self._name(length))
 
     def parameters(self, _: Meta, *names: Token) -> tuple[Name, ...]:
         return tuple(map(self._name, names))

@@ -1,7 +1,8 @@
 """A scheme: checked text, with values for its params."""
 
+import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
@@ -11,14 +12,21 @@ import numpy as np
 
 from pathgraph.errors import PathgraphError, Place, suggest
 from pathgraph.files import read_text
-from pathgraph.model import Mode, Scores
+from pathgraph.model import Mode, Model, Scores
+from pathgraph.model.ambiguity import two_paths
 from pathgraph.registry import registered
-from pathgraph.scheme.alphabet import Alphabet
-from pathgraph.scheme.check import Program, check, cost_is_not_local, find_matrix
-from pathgraph.scheme.evaluate import Array, Evaluator, Value
+from pathgraph.scheme.alphabet import Alphabet, Letters
+from pathgraph.scheme.check import Program, check, cost_is_not_local
+from pathgraph.scheme.derivatives import Usage, gradient
+from pathgraph.scheme.drawing import machine_dot, machine_text
+from pathgraph.scheme.evaluate import Array, Evaluator, Track, Value
 from pathgraph.scheme.gaps import cheapest_division
+from pathgraph.scheme.lower import Spaces, lower_machine, lower_short_form
 from pathgraph.scheme.matrix import Matrix, parse_number
+from pathgraph.scheme.names import find_matrix
 from pathgraph.scheme.parser import parse
+
+log = logging.getLogger(__name__)
 
 Side = Literal["insertion", "deletion"]
 
@@ -36,34 +44,43 @@ class Scheme:
     path: Path | None = field(repr=False)
     _program: Program = field(repr=False)
     _settings: Mapping[str, Value] = field(default_factory=dict, repr=False)
+    _ungapped: bool = field(default=False, repr=False)
     _constants: dict[str, Value] = field(init=False, default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         """Evaluate the constants, and each rule a little, so that most faults show at once."""
+        self._constants.update({name: Track(np.zeros(0)) for name in self.tracks} | dict(self._settings))
         for name, definition in self._program.constants.items():
             if name in self._settings:
-                self._constants[name] = self._settings[name]
                 continue
             value = self._constants[name] = Evaluator(self._program, self._constants).constant(definition)
-            if definition.kind == "param" and not isinstance(value, Matrix) and value.dtype == object:
+            if definition.kind == "param" and isinstance(value, np.ndarray) and value.dtype == object:
                 raise PathgraphError("a param is a number or a matrix", definition.body.place, "use 'let' for letters")
-        letters = () if self.alphabet.open else self.alphabet.letters
-        self.pair_scores(letters, letters)
-        self.space_costs(letters)
-        self.gap_costs("insertion", 1)
-        self.gap_costs("deletion", 1)
+        query, target = (() if alphabet.open else alphabet.letters for alphabet in self.alphabets)
+        self.lower(Mode(), 1, (query, target))
 
     @classmethod
     def from_text(cls, text: str, name: str = "scheme") -> Self:
         """Check the text of a scheme. Paths in it are relative to the working folder."""
-        return cls(name, text, None, check(parse(text, name), name, Path()))
+        return cls(name, text, None, check(parse(text, name), name, Path()))._reviewed()
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], folder: Path = Path()) -> Self:
         """The registered scheme called `source`, or else the file of that name in `folder`."""
         path = registered("schemes").path_of(source, folder) if isinstance(source, str) else folder / source
         text = read_text(path)
-        return cls(path.stem, text, path, check(parse(text, str(path)), str(path), path.parent))
+        return cls(path.stem, text, path, check(parse(text, str(path)), str(path), path.parent))._reviewed()
+
+    def _reviewed(self) -> Self:
+        """Warn of what is legal but probably not meant."""
+        if machine := self._program.machine:
+            file = self.path or self.name
+            if self._program.rule("space") and not any(move.run for move in machine.moves):
+                log.warning("%s: 'space' is charged in runs only, and there are none", file)
+            letters = self.alphabets[0].letters, self.alphabets[1].letters
+            if example := two_paths(lambda longest: self.lower(Mode(), longest), letters):
+                log.warning("%s: one alignment has two paths, so counts and sums take it twice: %s", file, example)
+        return self
 
     def with_params(self, params: Mapping[str, object], folder: Path = Path()) -> Self:
         """A copy with other values for some params. A matrix is given as itself, by name, or by a path in `folder`."""
@@ -77,6 +94,50 @@ class Scheme:
                 settings[name] = value if isinstance(value, Matrix) else find_matrix(str(value), folder)
         return replace(self, _settings=settings)
 
+    def with_tracks(self, tracks: Mapping[str, Iterable[float]]) -> Self:
+        """A copy with numbers for its tracks, one for each letter."""
+        settings = dict(self._settings)
+        for name, numbers in tracks.items():
+            if name not in self.tracks:
+                raise PathgraphError(f"the scheme {self.name} has no track {name!r}", hint=suggest(name, self.tracks))
+            settings[name] = Track(np.array([parse_number(x, f"a value of the track {name!r}") for x in numbers]))
+        return replace(self, _settings=settings)
+
+    def _check_tracks(self, queries: Sequence[Letters], targets: Sequence[Letters]) -> None:
+        """Refuse sequences for which a track has no numbers, or not one for each letter."""
+        for name, role in self.tracks.items():
+            if not isinstance(track := self._settings.get(name), Track):
+                hint = f"give them with --track {name}=FILE, or with tracks= from Python"
+                raise PathgraphError(f"the scheme {self.name} needs the numbers of its track {name!r}", hint=hint)
+            for sequence in queries if role == "query" else targets:
+                if len(sequence) != len(track.values):
+                    raise PathgraphError(
+                        f"the track {name!r} has {len(track.values):,} numbers, but the {role} has {len(sequence):,} letters"
+                    )
+
+    def ungapped(self) -> Self:
+        """A copy in which every gap is forbidden."""
+        return replace(self, _ungapped=True)
+
+    def lower(self, mode: Mode, longest: int, letters: tuple[Sequence[str], Sequence[str]] | None = None) -> Model:
+        """The states and moves for sequences of up to `longest` letters, coded as indices into `letters`."""
+        letters = letters or (self.alphabets[0].letters, self.alphabets[1].letters)
+        spaces: Spaces = None, None
+        if self._program.rule("space"):
+            spaces = -self.space_costs(letters[0]), -self.space_costs(letters[1])
+        if self._program.machine is None:
+            gaps = self.gap_costs("insertion", longest), self.gap_costs("deletion", longest)
+            return lower_short_form(self.pair_scores(*letters), gaps, spaces, mode)
+        model = lower_machine(self._program, self._constants, letters, spaces, longest)
+        kept = (move for move in model.moves if not self._ungapped or move.step[0] == move.step[1])
+        return replace(model, moves=tuple(kept))
+
+    def gradient(
+        self, usages: Iterable[Usage], letters: tuple[Sequence[str], Sequence[str]]
+    ) -> dict[str, float | Matrix]:
+        """The derivative of the total score of `usages` by each param, and by each entry of each matrix."""
+        return gradient(self._program, self._settings, self._constants, usages, letters)
+
     @property
     def description(self) -> str:
         """The leading comment."""
@@ -85,8 +146,49 @@ class Scheme:
 
     @property
     def alphabet(self) -> Alphabet:
-        """The letters that it accepts."""
-        return self._program.alphabet
+        """The letters that it accepts in a query."""
+        return self.alphabets[0]
+
+    @property
+    def alphabets(self) -> tuple[Alphabet, Alphabet]:
+        """The query's and the target's. They differ only in a machine that says so."""
+        return self._program.alphabets
+
+    def alphabets_for(self, queries: Sequence[Letters], targets: Sequence[Letters]) -> tuple[Alphabet, Alphabet]:
+        """`alphabets` itself, unless an open one lacks some of these letters. See `Alphabet.covering`.
+
+        It also refuses sequences that do not fit the tracks.
+        """
+        self._check_tracks(queries, targets)
+        query, target = known = self.alphabets
+        if query is target:
+            query = target = query.covering(*queries, *targets)
+        else:
+            query, target = query.covering(*queries), target.covering(*targets)
+        return known if query is known[0] and target is known[1] else (query, target)
+
+    @property
+    def is_machine(self) -> bool:
+        """Whether it is written as states and moves. A machine has no `pair_scores` or `gap_costs`."""
+        return self._program.machine is not None
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether any score depends on the length of a run, as every gap of the short form does."""
+        return self._program.machine is None or any(move.run for move in self._program.machine.moves)
+
+    @property
+    def tracks(self) -> Mapping[str, str]:
+        """The name of each track, with the sequence that it lies along: `query` or `target`."""
+        return self._program.tracks
+
+    def as_machine(self, local: bool = False) -> str:
+        """The text of an equal scheme in the machine form. A short form has another one for `local` mode."""
+        return self.text if self.is_machine else machine_text(self._program, self.text, local)
+
+    def as_dot(self, local: bool = False) -> str:
+        """The states and moves, for Graphviz."""
+        return machine_dot(parse(self.as_machine(local), self.name))
 
     @property
     def is_distance(self) -> bool:
@@ -103,7 +205,11 @@ class Scheme:
         """The value of each param, in the order of the file."""
         written = sorted(self._program.constants.values(), key=lambda definition: definition.name.place.line)
         values = {d.name.name: self._constants[d.name.name] for d in written if d.kind == "param"}
-        return {name: v if isinstance(v, Matrix) else float(v[0]) for name, v in values.items()}
+        return {
+            name: float(v[0]) if isinstance(v, np.ndarray) else v
+            for name, v in values.items()
+            if not isinstance(v, Track)
+        }
 
     @property
     def files(self) -> list[Path]:
@@ -127,6 +233,8 @@ class Scheme:
 
     def gap_costs(self, side: Side, longest: int) -> Scores:
         """The cost of a maximal run of each length from 0 to `longest`, without `space`."""
+        if self._ungapped:
+            return np.concatenate([[0], np.full(longest, np.inf)])
         costs = np.concatenate([[0], self._rule((side, "gap"), np.arange(1.0, longest + 1))])
         return cheapest_division(costs) if self.splits_gaps else costs
 
@@ -137,4 +245,6 @@ class Scheme:
     def _rule(self, names: tuple[str, ...], *arguments: Array) -> Scores:
         if definition := self._program.rule(*names):
             return Evaluator(self._program, self._constants).rule(definition, *arguments)
+        if names != ("space",):
+            raise PathgraphError(f"the scheme {self.name} is a machine, and has no single {names[-1]!r}")
         return np.zeros(len(arguments[0]))

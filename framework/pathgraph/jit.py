@@ -25,29 +25,32 @@ from pathgraph.files import atomic_writer
 
 log = logging.getLogger(__name__)
 
-_HERE = Path(__file__).parent
-_IMPORTED_BY_KERNELS = ("simd.py", "lanes.py", "candidates.py")
+_KERNELS = Path(__file__).parent / "kernels"
+_IMPORTED_BY_KERNELS = ("simd.py", "lanes.py", "candidates.py", "scalars.py", "bit_vectors.py")
 _loading = threading.Lock()
 _loaded: dict[str, Callable[..., Any]] = {}
 
 
 class Kernel:
-    """The function `kernel` of some source. `run` compiles it for the types of its first arguments."""
+    """A function of some source. `run` compiles it for the types of its first arguments."""
 
-    def __init__(self, title: str, source: str) -> None:
-        self.title, self.source = title, source
+    def __init__(self, title: str, source: str, function: str = "kernel") -> None:
+        self.title, self.source, self._function = title, source, function
         self.run: Callable[..., Any] = self._first_run
 
     @classmethod
-    def from_file(cls, title: str, name: str) -> "Kernel":
-        """A kernel that is written by hand, in a module of this package."""
-        return cls(title, (_HERE / name).read_text(encoding="utf-8"))
+    def from_file(cls, title: str, path: Path, function: str = "kernel") -> "Kernel":
+        """A kernel that is written by hand."""
+        return cls(title, path.read_text(encoding="utf-8"), function)
 
     def _first_run(self, *arguments: object) -> Any:
         import numba
 
         signature = tuple(map(numba.typeof, arguments))
-        name = "kernel_" + hashlib.sha256(f"{_toolchain()}{signature}{self.source}".encode()).hexdigest()[:24]
+        name = (
+            "kernel_"
+            + hashlib.sha256(f"{_toolchain()}{self._function}{signature}{self.source}".encode()).hexdigest()[:24]
+        )
         with _loading:
             if name not in _loaded:
                 _loaded[name] = self._load(cache_folder() / name, signature)
@@ -93,7 +96,7 @@ class Kernel:
         path.stat()  # Numba cannot cache a function whose file is gone.
         module = sys.modules[folder.name] = ModuleType(folder.name)
         exec(compile(self.source, str(path), "exec"), vars(module))
-        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(module.kernel)
+        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(vars(module)[self._function])
 
 
 def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., Any]:
@@ -127,7 +130,7 @@ def _toolchain() -> str:
     from numba.core.registry import cpu_target
 
     versions = (sys.version, numba.__version__, llvmlite.__version__, cpu_target.target_context.codegen().magic_tuple())
-    return str(versions) + "".join((_HERE / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS)
+    return str(versions) + "".join((_KERNELS / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS)
 
 
 @cache

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 SCRIPT = """
-from pathgraph.kernels.cache import Kernel
+from pathgraph.jit import Kernel
 print(Kernel("test", "def kernel(x):\\n    return x + 1").run(41))
 """
 

@@ -1,0 +1,53 @@
+"""Small operations for the scalar kernels."""
+
+from math import exp, log1p
+from typing import Any
+
+from numba import njit, types
+from numba.extending import intrinsic
+
+inlined = njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+LIMB_BITS = 62
+
+
+@intrinsic
+def raw(typing: Any, array: Any) -> Any:
+    """A pointer to a contiguous array. Indexing it skips the test for a negative index."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), build
+
+
+@inlined
+def larger(a: float, b: float) -> float:
+    """One instruction, which `max` is not."""
+    return a if a > b else b
+
+
+@njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def log_add(a: float, b: float) -> float:
+    """log(exp(a) + exp(b)). Beyond a difference of 37, the smaller is lost in rounding."""
+    high, low = (a, b) if a > b else (b, a)
+    return high + log1p(exp(low - high)) if low - high > -37 else high
+
+
+@njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def add_limbs(words: Any, total: int, term: int, limbs: int) -> int:
+    """Add the integer at `term` to that at `total`, and return 1 if it does not fit.
+
+    An integer is `limbs` words: how many digits it has, and then those digits of 62 bits, the lowest first.
+    """
+    own, other = words[total], words[term]
+    digits, carry = max(own, other), 0
+    for at in range(1, digits + 1):
+        carry += (words[total + at] if at <= own else 0) + (words[term + at] if at <= other else 0)
+        words[total + at], carry = carry & ((1 << LIMB_BITS) - 1), carry >> LIMB_BITS
+    if carry and digits + 1 == limbs:
+        return 1
+    if carry:
+        words[total + digits + 1] = carry
+    words[total] = digits + carry
+    return 0

@@ -1,0 +1,157 @@
+"""Questions about all alignments at once, each weighted by exp(score / temperature).
+
+Sums are first tried in plain floats, with each row scaled down by the best score's share of it. A term that
+underflows there is less than 1e-308 times the largest forward value, backward value and weight. So when that product
+is negligible beside the total, the result stands; otherwise the sums are redone as logarithms, which cannot fail.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pathgraph.dag.paths import check_temperature
+from pathgraph.dag.walks import sampled_paths
+from pathgraph.kernels.grid import Grid, Weight
+from pathgraph.kernels.lattice import TableLattice
+from pathgraph.kernels.plans import reported
+from pathgraph.kernels.simd_solver import MachineSolver
+from pathgraph.kernels.solver import Problem
+from pathgraph.kernels.sweeps import LOG_SUM, SUM, Wanted
+from pathgraph.kernels.table import Keep, Table, Through
+from pathgraph.model import Model, Move, Scores, Trace
+from pathgraph.model.record import DELETION, INSERTION, PAIR, Formula
+from pathgraph.questions.pair import Form, Pair
+from pathgraph.scheme import Matrix
+from pathgraph.scheme.derivatives import Usage
+
+_SAFE_RANGE = 640  # Of the 708 that floats have below 1, as a natural logarithm; the rest is for digits and cells.
+_NOWHERE = np.zeros((), int)
+
+
+@dataclass(frozen=True)
+class _Sums:
+    logs: Grid
+    table: Table
+    through: Through | None
+    slope: float
+    log_total: float
+
+    def chances(self, values: Scores) -> Scores:
+        """Turn values of `through` into shares of the total, in place."""
+        if self.table.ring is SUM:
+            return np.multiply(values, math.exp(self.slope * self.logs.size[0] - self.log_total), out=values)
+        return np.exp(np.subtract(values, self.log_total, out=values), out=values)
+
+
+def _sums(pair: Pair, temperature: float, keep: Keep, wanted: Wanted, form: Form = "exact") -> _Sums:
+    check_temperature(temperature)
+    logs, empty = pair.grid(form).map(lambda part: part / temperature), 0 if pair.allows_empty else -math.inf
+    spare = 8 * math.prod(pair.size) * (wanted == "pairs")
+    if sums := _plain_sums(pair, logs, temperature, keep, wanted, spare):
+        return sums
+    table = Table(logs, LOG_SUM, pair.window, pair.memory, keep, spare=spare)
+    through = None if wanted == "total" else table.backward(wanted)
+    return _Sums(logs, table, through, 0, float(np.logaddexp(table.total, empty)))
+
+
+def _plain_sums(pair: Pair, logs: Grid, temperature: float, keep: Keep, wanted: Wanted, spare: int) -> _Sums | None:
+    wiring, m, slope = logs.wiring, pair.size[0], 0.0
+    if any(logs.values(weight).max() > 0 for arc in wiring.arcs if arc.run is not None for weight in arc.weights):
+        return None
+    if m > 50 and not logs.runs:  # Shorter queries, and runs, do without scaling.
+        # The best score costs a hundredth of the sums, so it may come before a refusal; a huge pair's may not.
+        Table.require(logs, pair.window, pair.memory, keep, spare)
+        slope = pair.sign * (pair.asker.planner.score(*pair.sequences) or 0) / temperature / m
+    rows = logs.rows.copy()
+    for terms, skipped in ((wiring.start_terms, np.arange(m + 1)), (wiring.end_terms, np.arange(m, -1, -1))):
+        for row, _ in terms:
+            rows[row.slot] -= slope * skipped
+    largest = max(-slope * wiring.reach[0], *(part.max(initial=0) for part in (rows, *logs.parts)))
+    if max(2 * largest, abs(slope) * max(1, wiring.reach[0])) > _SAFE_RANGE:
+        return None
+    plain = replace(logs, rows=rows).map(np.exp)
+    table = Table(plain, SUM, pair.window, pair.memory, keep, spare=spare, tilt=math.exp(-slope))
+    if not (math.isfinite(table.peak) and 0 < (total := table.total) < math.inf):
+        return None
+    through = table.backward(wanted)
+    if not math.log(max(table.peak, 1)) + math.log(max(through.peak, 1)) + 2 * largest - math.log(total) < _SAFE_RANGE:
+        return None
+    log_total = np.logaddexp(math.log(total) + slope * m, 0 if pair.allows_empty else -math.inf)
+    return _Sums(logs, table, through, slope, float(log_total))
+
+
+def log_partition(pair: Pair, temperature: float) -> float | None:
+    """The logarithm of the total weight, or None if there is no alignment. Without runs it takes O(m + n) memory."""
+    total = _sums(pair, temperature, "nothing", "total").log_total
+    return None if total == -math.inf else total
+
+
+def posteriors(pair: Pair, temperature: float) -> Scores | None:
+    """For each query letter and target letter, the chance that they are paired."""
+    sums = _sums(pair, temperature, "all", "pairs")
+    return sums.chances(sums.through.paired) if sums.through and sums.log_total > -math.inf else None
+
+
+def expected_pairs_path(pair: Pair, chances: Scores) -> Trace:
+    """The columns, in the pair's mode, whose letter pairs have the greatest sum of `chances`. That sum is its score."""
+    formula = Formula((), (True, True), lambda _, i, j, k: np.where(chances[i, j] > 0, chances[i, j], -math.inf))
+    mode, gaps = pair.asker.mode, (Move(("M",), "M", DELETION), Move(("M",), "M", INSERTION))
+    model = Model((Move(("M",), "M", PAIR, formula=formula), *gaps), ("M",), ("M",))
+    trace = MachineSolver(Problem(model, mode, False, pair.memory)).trace(pair.query, pair.target)
+    assert trace is not None  # Gaps alone always make a path.
+    return trace
+
+
+def sample(pair: Pair, temperature: float, seed: int) -> Iterator[Trace]:
+    """Independent alignments without end, each drawn in proportion to its weight."""
+    sums = _sums(pair, temperature, "all", "total")
+    lattice, factor = TableLattice(sums.table, sums.logs, pair.allows_empty, sums.slope), pair.scaled("exact").factor
+    for path in sampled_paths(lattice, seed):
+        trace = lattice.trace(path)
+        score = trace.score * temperature
+        yield trace._replace(score=reported(round(score * factor) if factor else score, factor, pair.sign))
+
+
+def gradient(pair: Pair, temperature: float) -> dict[str, float | Matrix] | None:
+    """The derivative of `log_partition` by each param and matrix entry: that of each score, times its expected use."""
+    scheme = pair.asker.scheme
+    sums = _sums(pair, temperature, "all", "usage", "exact" if _runs_stay_affine(pair) else "runs")
+    if sums.through is None or sums.log_total == -math.inf:
+        return None
+    return scheme.gradient(
+        _usages(sums.logs, sums.through.usage.map(lambda part: sums.chances(part) / temperature)), pair.letters
+    )
+
+
+def _runs_stay_affine(pair: Pair) -> bool:
+    """Whether counting the openings and extensions of runs is enough.
+
+    It is if their derivatives are affine in the length too, as those of `k ^ p` at p = 1 are not. Then a random sum
+    of their second differences has no gradient.
+    """
+    scheme, longest = pair.asker.scheme, max(pair.size)
+    runs = [move for move in scheme.lower(pair.asker.mode, 1, pair.letters).moves if move.run is not None]
+    if longest < 3 or not runs:
+        return True
+    random, lengths = np.random.default_rng(0), np.arange(1, longest + 1)
+    probes = [
+        Usage(move.origin[0], np.convolve(random.random(longest - 2), [1, -2, 1]), (), _NOWHERE, _NOWHERE, lengths)
+        for move in runs
+        if move.formula is None and np.isfinite(move.run).all()
+    ]
+    slopes = scheme.gradient(probes, pair.letters).values()
+    return all(np.abs(s.values if isinstance(s, Matrix) else s).max() < 1e-12 * longest**2 for s in slopes)
+
+
+def _usages(grid: Grid, counts: Grid) -> Iterator[Usage]:
+    for move, weight, letters, i, j in grid.cases:
+        origin, role = move.origin
+        if not isinstance(weight, Weight):
+            yield Usage(origin, counts.runs[weight], (), i, j, np.arange(counts.runs[weight].shape[-1]))
+        elif weight.kind == "cost" and role:  # An opening is a run of 1; an extension turns a run of 1 into one of 2.
+            shares = [1, 0] if role == "open" else [-1, 1]
+            yield Usage(origin, counts.values(weight) * shares, (), i, j, np.array([1, 2]))
+        elif weight.kind == "cost" or move.constant is None or role:
+            yield Usage(origin, counts.values(weight), letters, i, j)

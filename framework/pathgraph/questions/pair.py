@@ -1,0 +1,119 @@
+"""A scheme bound to two sequences."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from pathgraph.dag.semirings import TOLERANCE
+from pathgraph.errors import PathgraphError
+from pathgraph.kernels import Planner
+from pathgraph.kernels.binder import Binder
+from pathgraph.kernels.grid import Grid
+from pathgraph.kernels.memory import require_memory
+from pathgraph.kernels.plans import reported
+from pathgraph.kernels.states import runs_as_states
+from pathgraph.kernels.table import Window
+from pathgraph.model import Codes, Mode, Model, PathGraph, Trace, path_graph
+from pathgraph.scheme import Letters, Scheme
+
+LetterLists = tuple[tuple[str, ...], tuple[str, ...]]
+
+Form = Literal["best", "exact", "runs"]
+"""How far runs become states: wherever best scores are kept, only where each alignment stays one path, or not at all."""
+
+
+class Asker:
+    """Binds one scheme, in one mode, to pairs of sequences. `planner` answers their best-path questions."""
+
+    def __init__(
+        self, scheme: Scheme, mode: Mode, memory: str | int = "1G", solver: str | None = None, band: int | None = None
+    ) -> None:
+        self.scheme, self.mode, self.band = scheme, mode, band
+        self.planner = Planner(scheme, mode, memory, solver, band)
+        self._binder = lru_cache(maxsize=64)(self._new_binder)
+
+    def about(self, query: Letters, target: Letters) -> "Pair":
+        """The pair to ask questions of."""
+        first, second = self.scheme.alphabets_for([query], [target])
+        codes = first.encode(query, "the query"), second.encode(target, "the target")
+        return Pair(self, (query, target), (first.letters, second.letters), *codes)
+
+    def binder(self, mode: Mode, longest: int, letters: LetterLists, form: Form) -> Binder:
+        """Pairs share the binder of the next power of two, unless the scheme fails or turns slower on the way there."""
+        with suppress(PathgraphError):
+            shared = self._binder(mode, 1 << (max(longest * self.scheme.has_runs, 32) - 1).bit_length(), letters, form)
+            if longest < 32 or all(arc.run is None for arc in shared.wiring.arcs):
+                return shared
+        return self._binder(mode, max(longest, 1), letters, form)
+
+    def _new_binder(self, mode: Mode, longest: int, letters: LetterLists, form: Form) -> Binder:
+        model = self.scheme.lower(mode, longest, letters)
+        return Binder(model if form == "runs" else runs_as_states(model, form == "exact"), mode, self.planner.memory)
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A grid in whole numbers, if its scores allow, and the way back to the scheme's own numbers."""
+
+    grid: Grid
+    factor: int | None
+    sign: int
+
+    @property
+    def tolerance(self) -> float:
+        return 0.0 if self.factor else TOLERANCE
+
+    def inward(self, score: float) -> float:
+        """A user's threshold in the grid's numbers, lowered so that what ties with it passes."""
+        value = self.sign * score * (self.factor or 1)
+        return value - (self.tolerance or 1e-13) * abs(value)
+
+    def outward(self, trace: Trace) -> Trace:
+        return trace._replace(score=reported(trace.score, self.factor, self.sign))
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two sequences, ready for questions."""
+
+    asker: Asker
+    sequences: tuple[Letters, Letters]
+    letters: LetterLists
+    query: Codes
+    target: Codes
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self.query), len(self.target)
+
+    @property
+    def memory(self) -> int:
+        return self.asker.planner.memory
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.asker.scheme.is_distance else 1
+
+    @property
+    def window(self) -> Window:
+        return Window.band(*self.size, self.asker.band)
+
+    @property
+    def allows_empty(self) -> bool:
+        return self.asker.mode.allows_empty(*self.size)
+
+    def grid(self, form: Form, mode: Mode | None = None) -> Grid:
+        binder = self.asker.binder(mode or self.asker.mode, max(self.size), self.letters, form)
+        return binder.bind(self.query, [self.target])
+
+    def scaled(self, form: Form, mode: Mode | None = None) -> Scaled:
+        return Scaled(*self.grid(form, mode).whole(), self.sign)
+
+    def path_graph(self) -> PathGraph:
+        """Every alignment as a path of an explicit graph, with costs negated. Affine gaps are states, not runs."""
+        (m, n), mode = self.size, self.asker.mode
+        model: Model = runs_as_states(self.asker.scheme.lower(mode, max(m, n, 2), self.letters), one_path_each=True)
+        edges = sum(len(move.sources) * (1 if move.run is None else max(m, n)) for move in model.moves)
+        require_memory(500 * edges * (m + 1) * (n + 1), self.memory, m, n, trace=False)
+        return path_graph(model, mode, self.query, self.target)

@@ -1,0 +1,60 @@
+"""Showing a scheme as a machine: in its own language, and for Graphviz."""
+
+import re
+from collections.abc import Sequence
+
+from pathgraph.scheme.check import Program
+from pathgraph.scheme.syntax import Name, Setting, Statement, Transition
+
+
+def machine_text(program: Program, text: str, local: bool) -> str:
+    """A short form's text, with its rules as functions and with the moves that it lowers to."""
+    lines = text.rstrip().split("\n")
+    for definition in program.functions.values():
+        if definition.kind == "rule" and definition.name.name != "space":
+            at = definition.name.place.line - 1
+            lines[at] = "let " + lines[at].lstrip()
+    if program.split:
+        note = "# Not shown: 'gaps split' replaces each cost below by that of its cheapest division."
+        lines = [note if line.split()[:1] == ["gaps"] else line for line in lines]
+    insertion, deletion = ("gap" if program.rule(side) is None else side for side in ("insertion", "deletion"))
+    pair = "score(a, b)" if program.rule("score") else "-cost(a, b)  # so the distance is minus the score"
+    lines = [line for line in lines if line.split()[:1] != ["mode"] or local == (program.mode == "local")]
+    lines += ["mode local"] * (local and program.mode != "local")
+    return "\n".join(
+        [
+            *lines,
+            *(["start S", "end M"] if local else ["start M", "end M, D, I"]),
+            f"{'S, M, D, I' if local else 'M, D, I':10} -> M  a / b      : {pair}",
+            f"M, I       -> D  - / run(k) : -{deletion}(k)",
+            f"M, D       -> I  run(k) / - : -{insertion}(k)",
+        ]
+    )
+
+
+def machine_dot(statements: Sequence[Statement]) -> str:
+    """States are circles, doubled where a path may end. States are numbered, so names are only ever labels."""
+    moves = [statement for statement in statements if isinstance(statement, Transition)]
+    settings = {s.name.name: s.values for s in statements if isinstance(s, Setting)}
+    start, end = ([state.name for state in settings[word] if isinstance(state, Name)] for word in ("start", "end"))
+    names = (state.name for move in moves for state in (*move.sources, move.into))
+    numbers = {name: number for number, name in enumerate(dict.fromkeys([*start, *names]))}
+    lines = ["rankdir=LR", "start [shape=point]"]
+    for name, number in numbers.items():
+        lines.append(f"s{number} [label={_quoted(name)}, shape={'doublecircle' if name in end else 'circle'}]")
+    lines += [f"start -> s{numbers[name]}" for name in start]
+    for move in moves:
+        label = _quoted(_caption(move))
+        lines += [f"s{numbers[source.name]} -> s{numbers[move.into.name]} [label={label}]" for source in move.sources]
+    return "\n".join(["digraph scheme {", *(f"  {line};" for line in lines), "}"])
+
+
+def _caption(move: Transition) -> str:
+    """The move's line, from its sides to its label."""
+    place = move.into.place
+    code = re.sub(r'("[^"]*")|#.*', lambda found: found[1] or "", place.text[place.column - 1 + place.width :])
+    return " ".join(code.split())
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'

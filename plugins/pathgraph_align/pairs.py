@@ -1,0 +1,176 @@
+"""The inputs that the commands share: two sets of sequences, and how to align them."""
+
+import logging
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from pathgraph import PathgraphError, PathOrText, registered, suggest
+from pathgraph.scheme import Alphabet, Scheme
+from pathgraph_align.aligner import Aligner
+from pathgraph_seq import Record, guess_alphabet, read_bedgraph, read_sequences
+
+log = logging.getLogger(__name__)
+
+_DEFAULT_SCHEMES = {"dna": "dna", "protein": "blosum62"}
+_LOOKS_LIKE_A_PATH = re.compile(r"[/\\]|\w\.\w+$")
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """How sequences are read and scored.
+
+    Args:
+        track: NAME=FILE: the numbers of one of the scheme's tracks, as bedGraph. May be repeated.
+        ungapped: Forbid all gaps.
+        literal: Take the sequence arguments as letters, even if they look like paths.
+        input_format: The format of the files, if their content does not tell: any that Biopython reads.
+        memory: The budget for tables, such as 256M.
+    """
+
+    _: KW_ONLY
+    scheme: Scheme | None = None
+    track: dict[str, Path] = field(default_factory=dict)
+    ungapped: bool = False
+    literal: bool = False
+    input_format: str | None = None
+    memory: str = "1G"
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The sequences.
+
+    Args:
+        query: A sequence file, - for standard input, or the letters themselves.
+        target: Likewise.
+        paired: Take only the n-th query with the n-th target, not all with all.
+    """
+
+    query: PathOrText
+    target: PathOrText
+    _: KW_ONLY
+    paired: bool = False
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Where paths may go.
+
+    Args:
+        mode: global, local, fit (the whole query, anywhere in the target) or overlap. Default: the scheme's.
+        free_ends: Any of query-start, query-end, target-start and target-end, between commas.
+        band: Keep within so many diagonals of those that join the corners.
+    """
+
+    _: KW_ONLY
+    mode: str | None = None
+    free_ends: str = ""
+    band: int | None = None
+
+
+class Work:
+    """Checked records, and the aligner for each of their pairs."""
+
+    def __init__(
+        self, sources: Sources, scoring: Scoring, paths: Paths | None = None, solver: str | None = None
+    ) -> None:
+        paths, scheme = paths or Paths(), scoring.scheme
+        queries = _records(sources.query, "query", scoring)
+        targets = (
+            queries
+            if sources.query == sources.target and is_path(sources.query) and not scoring.literal
+            else _records(sources.target, "target", scoring)
+        )
+        if scheme is None:
+            kind = guess_alphabet(record.letters for record in (*queries, *targets))
+            scheme = Scheme.load(_DEFAULT_SCHEMES[kind])
+            log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name)
+        self.scheme = scheme.ungapped() if scoring.ungapped else scheme
+        self.queries, self.targets = _checked(queries, scheme.alphabets[0]), _checked(targets, scheme.alphabets[1])
+        self.paired, self.band = sources.paired, paths.band
+        if self.paired and len(queries) != len(targets):
+            cause = f"cannot pair {len(queries):,} queries with {len(targets):,} targets"
+            raise PathgraphError(cause, hint="give as many of each, or leave out --paired")
+        self._tracks = self._read_tracks(scoring.track)
+        self.aligner = Aligner(
+            self.scheme, paths.mode, free_ends=paths.free_ends, band=paths.band, memory=scoring.memory, solver=solver
+        )
+        self.is_heuristic = paths.band is not None or (
+            solver is not None and not registered("solvers").require(solver).exact
+        )
+
+    def only(self) -> tuple[Record, Record, Aligner]:
+        """The pair, for what can be shown of just one."""
+        if len(self.queries) > 1 or len(self.targets) > 1:
+            cause = (
+                f"this takes one pair, but there are {len(self.queries):,} queries and {len(self.targets):,} targets"
+            )
+            raise PathgraphError(cause)
+        return next(iter(self))
+
+    def pairs(self) -> Iterator[tuple[Record, Record]]:
+        return zip(self.queries, self.targets, strict=True) if self.paired else product(self.queries, self.targets)
+
+    def __iter__(self) -> Iterator[tuple[Record, Record, Aligner]]:
+        """Each pair, with the aligner that has its tracks."""
+        for query, target in self.pairs():
+            names = {"query": query.name, "target": target.name}
+            tracks = {name: values[names[self.scheme.tracks[name]]] for name, values in self._tracks.items()}
+            yield query, target, self.aligner.with_tracks(tracks) if tracks else self.aligner
+
+    def _read_tracks(self, files: Mapping[str, Path]) -> dict[str, Mapping[str, Any]]:
+        tracks: dict[str, Mapping[str, Any]] = {}
+        for name, path in files.items():
+            if name not in self.scheme.tracks:
+                cause = f"the scheme {self.scheme.name} has no track {name!r}"
+                raise PathgraphError(cause, hint=suggest(name, self.scheme.tracks))
+            lengths: dict[str, int] = {}
+            for record in self.queries if self.scheme.tracks[name] == "query" else self.targets:
+                if record.name in lengths:
+                    raise PathgraphError(
+                        f"two records are called {record.name!r}", record.place, "a track goes by name"
+                    )
+                lengths[record.name] = len(record.letters)
+            tracks[name] = read_bedgraph(path, lengths)
+        return tracks
+
+
+def is_path(source: str) -> bool:
+    """Whether an argument names a file, or is meant to, in place of being the data itself."""
+    return source == "-" or os.path.exists(source) or bool(_LOOKS_LIKE_A_PATH.search(source))  # noqa: PTH110
+
+
+def _records(source: str, role: str, scoring: Scoring) -> list[Record]:
+    if not scoring.literal:
+        if is_path(source):
+            return read_sequences(source, scoring.input_format)
+        if source != source.upper():
+            log.warning("there is no file %r, so the %s is those letters", source[:40], role)
+    return [Record(role, source)]
+
+
+def _checked(records: list[Record], alphabet: Alphabet) -> list[Record]:
+    """The records without blanks, unless those are letters. A wrong letter is reported with its record."""
+    if alphabet.open:
+        return records
+    if " " not in alphabet.letters:
+        records = [replace(record, letters="".join(record.letters.split())) for record in records]
+    for record in records:
+        try:
+            alphabet.encode(
+                record.letters, f"the record {record.name!r}" if record.place else f"the {record.name}", record.place
+            )
+        except PathgraphError as error:
+            if (
+                alphabet.name in ("dna", "rna")
+                and record.letters.isalpha()
+                and guess_alphabet([record.letters]) != "dna"
+            ):
+                error.hint = "it looks like a protein: try --scheme blosum62"
+            raise
+    return records

@@ -1,0 +1,185 @@
+"""The tasks that ask more than the best alignment of each pair."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pathgraph import PathgraphError, Table
+from pathgraph.scheme import Matrix
+from pathgraph_align import pictures
+from pathgraph_align.aligner import Aligner
+from pathgraph_align.pairs import Paths, Scoring, Sources, Work
+from pathgraph_align.report import Alignments, pair_table
+
+_PAIR_COLUMNS = ("query_position", "target_position")
+
+
+def count(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
+    """Count the best alignments of each pair, exactly.
+
+    Example: pathgraph count vintner writers --scheme edit --literal
+    """
+
+    def rows(aligner: Aligner, query: str, target: str) -> list[tuple[float | None, int]]:
+        number = aligner.count(query, target)  # First, since it is the one that may be refused.
+        return [(aligner.score(query, target), number)]
+
+    return pair_table(Work(sources, scoring, paths), ("score", "count"), rows, {"count": False})
+
+
+def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100) -> Alignments:
+    """List the best alignments of each pair.
+
+    Args:
+        limit: The most to list for a pair; 0 for all. 'pathgraph count' says how many there are.
+    """
+    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: islice(a.optima(q, t), max(limit, 0) or None))
+
+
+def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> Alignments:
+    """List the k best alignments of each pair, the best first.
+
+    Args:
+        k: How many.
+    """
+    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: a.k_best(q, t, k))
+
+
+def near_optimal(sources: Sources, scoring: Scoring, paths: Paths, *, delta: float = 0) -> Table:
+    """List the letter pairs of the alignments close to the best, and mark those that all of them have.
+
+    Args:
+        delta: How far from the best score an alignment may be.
+    """
+
+    def rows(some: Any, every: Any) -> Iterator[tuple[int, int, bool]]:
+        forced = set(map(tuple, every.tolist()))
+        return ((i, j, (i, j) in forced) for i, j in some.tolist())
+
+    return pair_table(
+        Work(sources, scoring, paths), (*_PAIR_COLUMNS, "in_all"), lambda a, q, t: rows(*a.near_optimal(q, t, delta))
+    )
+
+
+def partition(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
+    """Give the logarithm of the total weight of all alignments of each pair."""
+    work, metrics = Work(sources, scoring, paths), {"log_partition": True}
+    return pair_table(work, ("log_partition",), lambda a, q, t: [(a.log_partition(q, t, temperature),)], metrics)
+
+
+def posteriors(
+    sources: Sources,
+    scoring: Scoring,
+    paths: Paths,
+    *,
+    temperature: float = 1,
+    at_least: float = 0.01,
+    plot: Path | None = None,
+) -> Table:
+    """Give the chance that each two letters are paired.
+
+    Example: pathgraph posteriors HEAGAWGHEE PAWHEAE --scheme pair-hmm --plot pairs.png
+
+    Args:
+        at_least: Leave out smaller chances.
+        plot: Also draw a heat map of one pair, as PNG, SVG or PDF.
+    """
+    work = Work(sources, scoring, paths)
+    pictures.check(plot, work)
+
+    def rows(chances: Any) -> list[tuple[int, int, float]]:
+        if plot is not None:
+            pictures.heat_map(plot, work, chances)
+        return (
+            []
+            if chances is None
+            else [(i, j, chances.item(i, j)) for i, j in np.argwhere(chances >= at_least).tolist()]
+        )
+
+    return pair_table(work, (*_PAIR_COLUMNS, "probability"), lambda a, q, t: rows(a.posteriors(q, t, temperature)))
+
+
+def mea(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Alignments:
+    """Align for maximum expected accuracy. The score is the expected number of right letter pairs."""
+    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: [a.mea(q, t, temperature)], is_distance=False)
+
+
+def sample(
+    sources: Sources, scoring: Scoring, paths: Paths, *, count: int = 10, temperature: float = 1, seed: int = 0
+) -> Alignments:
+    """Draw alignments at random, each in proportion to its weight.
+
+    Args:
+        count: How many for each pair.
+    """
+    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: a.sample(q, t, count, temperature, seed))
+
+
+def gradient(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
+    """Give the derivative of the log partition by each param, and by each matrix entry that is in use."""
+
+    def rows(slopes: Mapping[str, float | Matrix] | None) -> Iterator[tuple[str, str | None, str | None, float]]:
+        for name, slope in (slopes or {}).items():
+            if isinstance(slope, Matrix):
+                yield from (
+                    (name, slope.rows[r], slope.columns[c], slope.values[r][c]) for r, c in np.argwhere(slope.values)
+                )
+            else:
+                yield name, None, None, slope
+
+    columns = ("param", "row", "column", "derivative")
+    return pair_table(Work(sources, scoring, paths), columns, lambda a, q, t: rows(a.gradient(q, t, temperature)))
+
+
+class Cells(Table):
+    """A row for each node of a table."""
+
+    def as_table(self) -> Iterator[str]:
+        """The table as in a textbook, with the query down its side."""
+        grid: dict[int, dict[str, Any]] = {}
+        for row in self.rows:
+            grid.setdefault(row["i"], {"": row["query_letter"]})[f"{row['target_letter'] or ''}{row['j']}"] = row[
+                "value"
+            ]
+        yield from Table(tuple(grid[0]), grid.values()).as_table()
+
+
+def table(sources: Sources, scoring: Scoring, paths: Paths, *, plot: Path | None = None) -> Cells:
+    """Show the dynamic-programming table of one pair: the best score of a path to each node.
+
+    Example: pathgraph table vintner writers --scheme edit --literal --plot graph.svg
+
+    Args:
+        plot: Also draw the path graph, as PNG, SVG or PDF.
+    """
+    work = Work(sources, scoring, paths)
+    query, target, aligner = work.only()
+    pictures.check(plot, work, small=True)
+    values = aligner.table(query.letters, target.letters)
+    if plot is not None:
+        pictures.path_graph(plot, work, values)
+    rows = (
+        {
+            "i": i,
+            "j": j,
+            "query_letter": a,
+            "target_letter": b,
+            "value": None if math.isnan(v := values.item(i, j)) else v,
+        }
+        for i, a in enumerate([None, *query.letters])
+        for j, b in enumerate([None, *target.letters])
+    )
+    return Cells(("i", "j", "query_letter", "target_letter", "value"), rows)
+
+
+def graph(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
+    """Write one pair's path graph as a list of edges from 'source' to 'sink', which 'pathgraph dag' reads."""
+    if paths.band is not None:
+        raise PathgraphError("the path graph is always whole", hint="leave out --band")
+    query, target, aligner = Work(sources, scoring, paths).only()
+    edges = aligner.path_graph(query.letters, target.letters).edges
+    return Table(("tail", "head", "weight"), ({"tail": str(a), "head": str(b), "weight": w} for a, b, w in edges))
