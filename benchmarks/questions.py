@@ -73,7 +73,7 @@ def edit() -> Iterator[Result]:
     """Some edits change nothing, so the title gives the true divergence."""
     aligner = Aligner("edit")
     for title, length in (("100 kb", 100_000), ("1 Mb", 1_000_000)):
-        pair = related_pair("ACGT", length, edited=0.055)
+        pair = related_pair("ACGT", length, edited=0.05)
         peers = {"edlib": lambda pair=pair: edlib.align(*pair)["editDistance"]}
         yield against(
             f"Edit distance, {title}, {(aligner.score(*pair) or 0) / length:.1%}",

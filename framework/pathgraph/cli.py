@@ -17,6 +17,8 @@ from pathgraph.files import atomic_writer
 from pathgraph.registry import registered
 from pathgraph.tasks import REQUIRED, Parameter, Task, summary
 
+_INTERRUPTED = 130
+
 
 def main(argv: Sequence[str] | None = None) -> None:
     """Run a command and exit: with 1 for bad input, 2 for bad usage, and 130 after Ctrl-C."""
@@ -30,6 +32,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     except PathgraphError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:  # Outputs are already cleaned up. Do not wait for a thread that is compiling.
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except MemoryError:
         print("error: this machine ran out of memory\n  use shorter sequences or fewer threads", file=sys.stderr)
         sys.exit(1)

@@ -14,7 +14,7 @@ from pathgraph.files import read_text
 from pathgraph.scheme.matrix import parse_number
 from pathgraph.table import Table
 
-_HEADERS = {("tail", "head"), ("from", "to"), ("source", "target")}
+_TITLES = (("from", "source", "tail"), ("to", "target", "head"), ("weight", "score", "cost", "length"))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def grid(down: Path, right: Path, *, diagonal: Path | None = None, k: int = 1, s
         shortest: Rank the lightest first.
     """
     downs = _read_numbers(down)
-    whole = Dag.from_grid(downs, _read_numbers(right), diagonal and _read_numbers(diagonal))
+    whole = Dag.from_grid(downs, _read_numbers(right), _read_numbers(diagonal) if diagonal else None)
     rows = []
     for rank, each in enumerate(islice(dag.ranked_paths(whole, shortest=shortest), max(k, 0)), 1):
         places = [divmod(whole.heads.item(edge), len(downs[0])) for edge in each.edges]
@@ -96,30 +96,41 @@ def grid(down: Path, right: Path, *, diagonal: Path | None = None, k: int = 1, s
 def _read_cells(file: Path) -> list[tuple[Place, list[str]]]:
     """The cells of each line that is not blank or a comment. The first such line decides the separator."""
     lines = [(at, line) for at, line in enumerate(read_text(file).split("\n"), 1) if line.strip()[:1] not in ("", "#")]
-    if not lines:
-        raise PathgraphError("the file is empty", Place(str(file)))
-    separator = next((mark for mark in "\t;," if mark in lines[0][1]), " ")
+    separator = next((mark for _, line in lines[:1] for mark in "\t;," if mark in line), " ")
     found = []
     for at, line in lines:
         try:
             cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True, strict=True))
         except csv.Error as error:
             raise PathgraphError(f"cannot split this line: {error}", Place(str(file), at)) from None
-        found += [(Place(str(file), at), [cell.strip() for cell in cells])] * any(cells)
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        found += [(Place(str(file), at), cells)] * bool(cells)
+    if not found:
+        raise PathgraphError("the file is empty", Place(str(file)))
     return found
 
 
 def _read_edges(file: Path) -> Dag:
     lines, edges = _read_cells(file), []
     first = [cell.lower() for cell in lines[0][1]]
-    has_header = tuple(first[:2]) in _HEADERS or first[2:] in (["weight"], ["score"], ["cost"], ["length"])
+    titled = [next((first.index(title) for title in titles if title in first), None) for titles in _TITLES]
+    has_header = None not in titled[:2] or titled[2] == 2
+    columns = [at for at in titled if at is not None] if None not in titled[:2] else [0, 1, 2][: max(2, len(first))]
+    if len(first) > len(columns) and (len(columns) < 3 or not has_header):
+        hint = "add a header that calls the columns to read 'from', 'to' and 'weight'"
+        raise PathgraphError(f"it is not clear which of {len(first)} columns to read", lines[0][0], hint)
     for place, cells in lines[has_header:]:
-        if len(cells) not in (2, 3) or len(cells) != len(first) or not all(cells):
+        chosen = [cell for at in columns for cell in cells[at : at + 1] if cell]
+        if len(chosen) < len(columns) or len(cells) > len(first):
             hint = "every line needs FROM and TO, and all or none a WEIGHT"
             raise PathgraphError(f"this line has {sum(map(bool, cells))} cells", place, hint)
-        if (weight := parse_number(cells[2], "the weight", place) if cells[2:] else 1) == math.inf:
+        if (weight := parse_number(chosen[2], "the weight", place) if chosen[2:] else 1) == math.inf:
             raise PathgraphError("the weight is infinite", place, "write -inf to take an edge out")
-        edges.append((cells[0], cells[1], weight))
+        edges.append((chosen[0], chosen[1], weight))
+    if not edges:
+        raise PathgraphError("this holds no edges", Place(str(file)))
     with located(Place(str(file))):
         return Dag.from_edges(edges)
 

@@ -45,7 +45,7 @@ def register_matrices() -> Mapping[str, object]:
 
 @hookspec
 def register_functions() -> Mapping[str, object]:
-    """Functions for schemes. Each parameter is annotated `str` or `float`, and the result is a number."""
+    """Functions for schemes. Each parameter, and the result, is annotated `str` or `float`."""
     raise NotImplementedError
 
 

@@ -14,6 +14,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -25,8 +26,10 @@ from pathgraph.files import atomic_writer
 
 log = logging.getLogger(__name__)
 
-_KERNELS = Path(__file__).parent / "kernels"
-_IMPORTED_BY_KERNELS = ("simd.py", "lanes.py", "candidates.py", "scalars.py", "bit_vectors.py")
+_IMPORTED_BY_KERNELS = (
+    *(f"kernels/{name}.py" for name in ("simd", "lanes", "candidates", "scalars", "bit_vectors")),
+    "dag/prefetch.py",
+)
 _loading = threading.Lock()
 _loaded: dict[str, Callable[..., Any]] = {}
 
@@ -39,9 +42,9 @@ class Kernel:
         self.run: Callable[..., Any] = self._first_run
 
     @classmethod
-    def from_file(cls, title: str, path: Path, function: str = "kernel") -> "Kernel":
+    def from_file(cls, title: str, path: Path) -> "Kernel":
         """A kernel that is written by hand."""
-        return cls(title, path.read_text(encoding="utf-8"), function)
+        return cls(title, path.read_text(encoding="utf-8"))
 
     def _first_run(self, *arguments: object) -> Any:
         import numba
@@ -60,13 +63,20 @@ class Kernel:
     def _load(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any]:
         if compiled := self._load_sealed(folder, signature):
             return compiled
+        # Ctrl-C is lost if it lands in one of LLVM's callbacks, so another thread compiles while this one waits.
+        compiler = ThreadPoolExecutor(1)
+        future = compiler.submit(self._load_locked, folder, signature)
+        compiler.shutdown(wait=False)
+        return future.result()
+
+    def _load_locked(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any]:
         from filelock import FileLock
 
         try:
             with FileLock(folder.with_suffix(".lock")):
                 return self._load_sealed(folder, signature) or self._build(folder, signature)
         except OSError as error:
-            cause, hint = (f"cannot keep a kernel here: {error.strerror}", "set PATHGRAPH_CACHE_DIR to another folder")
+            cause, hint = f"cannot keep a kernel here: {error.strerror}", "set PATHGRAPH_CACHE_DIR to another folder"
             raise PathgraphError(cause, Place(str(folder)), hint) from error
 
     def _load_sealed(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any] | None:
@@ -96,7 +106,10 @@ class Kernel:
         path.stat()  # Numba cannot cache a function whose file is gone.
         module = sys.modules[folder.name] = ModuleType(folder.name)
         exec(compile(self.source, str(path), "exec"), vars(module))
-        return numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(vars(module)[self._function])
+        # `nsz` only lets 0 + x become x. No sum is reordered or fused, so results do not depend on the CPU.
+        return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"nsz"}, _nrt=False)(
+            vars(module)[self._function]
+        )
 
 
 def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., Any]:
@@ -130,7 +143,9 @@ def _toolchain() -> str:
     from numba.core.registry import cpu_target
 
     versions = (sys.version, numba.__version__, llvmlite.__version__, cpu_target.target_context.codegen().magic_tuple())
-    return str(versions) + "".join((_KERNELS / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS)
+    return str(versions) + "".join(
+        (Path(__file__).parent / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS
+    )
 
 
 @cache

@@ -131,7 +131,7 @@ class Aligner:
         rows, columns = as_sequences(queries), as_sequences(targets)
         traces = self._planner.traces(list(map(as_letters, rows)), list(map(as_letters, columns)), paired, threads)
         pairs = zip(rows, columns, strict=True) if paired else product(rows, columns)
-        return (trace and Alignment(*pair, *trace, self._alphabet) for pair, trace in zip(pairs, traces, strict=True))
+        return (trace and Alignment(q, t, *trace, self._alphabet) for (q, t), trace in zip(pairs, traces, strict=True))
 
     # The best alignments, and those close to them. All take O(mn) memory.
 
@@ -206,7 +206,7 @@ class Aligner:
         return self._ask(questions.local_alignments, sequence := as_sequence(sequence), sequence, threshold, True)
 
     def occurrences(self, pattern: SequenceLike, text: SequenceLike, threshold: float) -> Iterator[Alignment]:
-        """For each end in `text` at which the whole pattern does as well as `threshold`, its shortest best alignment."""
+        """For each end in `text` where the whole pattern does as well as `threshold`, the shortest best alignment."""
         return self._ask(questions.occurrences, pattern, text, threshold)
 
     def end_scores(self, pattern: SequenceLike, text: SequenceLike) -> Scores:
@@ -232,8 +232,9 @@ class Aligner:
     def _ask(
         self, question: Callable[..., Iterator[Trace]], query: SequenceLike, target: SequenceLike, *details: object
     ) -> Iterator[Alignment]:
-        sequences = as_sequence(query), as_sequence(target)
-        return (Alignment(*sequences, *trace, self._alphabet) for trace in question(self._pair(*sequences), *details))
+        query, target = as_sequence(query), as_sequence(target)
+        traces = question(self._pair(query, target), *details)
+        return (Alignment(query, target, *trace, self._alphabet) for trace in traces)
 
 
 def _natural(number: int, what: str) -> int:

@@ -1,5 +1,6 @@
 """The tasks that ask more than the best alignment of each pair."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from itertools import islice
@@ -12,8 +13,11 @@ from pathgraph import PathgraphError, Table
 from pathgraph.scheme import Matrix
 from pathgraph_align import pictures
 from pathgraph_align.aligner import Aligner
+from pathgraph_align.alignment import Alignment
 from pathgraph_align.pairs import Paths, Scoring, Sources, Work
 from pathgraph_align.report import Alignments, pair_table
+
+log = logging.getLogger(__name__)
 
 _PAIR_COLUMNS = ("query_position", "target_position")
 
@@ -37,7 +41,13 @@ def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100
     Args:
         limit: The most to list for a pair; 0 for all. 'pathgraph count' says how many there are.
     """
-    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: islice(a.optima(q, t), max(limit, 0) or None))
+
+    def listed(aligner: Aligner, query: str, target: str) -> Iterator[Alignment]:
+        yield from islice(found := aligner.optima(query, target), max(limit, 0) or None)
+        if next(found, None) is not None:
+            log.warning("a pair has more than %d best alignments; --limit 0 lists them all", limit)
+
+    return Alignments.each(Work(sources, scoring, paths), listed)
 
 
 def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> Alignments:

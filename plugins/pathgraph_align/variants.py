@@ -37,7 +37,7 @@ def best_rotation(aligner: Aligner, query: SequenceLike, target: SequenceLike) -
         scores[tried] = np.where(np.isnan(found), -math.inf, sign * found)
     best = int((scores >= scores.max() - 1e-9 * abs(scores.max())).argmax())
     alignment = aligner.align(query, target[best:] + target[:best])  # type: ignore[operator]
-    return alignment and (best, alignment)
+    return None if alignment is None else (best, alignment)
 
 
 def _gaps_only_cost(aligner: Aligner, query: Sequence[Any], target: Sequence[Any]) -> bool:

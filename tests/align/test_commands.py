@@ -3,6 +3,8 @@
 import gzip
 import io
 import json
+import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -168,3 +170,19 @@ def test_the_biopython_call_that_explain_prints_gives_our_scores(cli, ends):
         core = random_letters(rng, "ACDEFW", 30)
         pair = [mutate(rng, core, "ACDEFW")[rng.randrange(9) : -1 - rng.randrange(9)] for _ in "qt"]
         assert peer.score(*pair) == aligner.score(*pair)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_ctrl_c_while_compiling_leaves_no_traceback_and_no_output(folder, threads):
+    command = [sys.executable, "-m", "pathgraph", "align", "ACGT", "ACT", "--scheme", "intron", "--threads", threads]
+    with subprocess.Popen(
+        [*command, "--output", "out"],
+        env=os.environ | {"PATHGRAPH_CACHE_DIR": "cache"},
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert b"compiling" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read().strip(), process.wait()) == (b"", 130)
+    assert [path.name for path in folder.iterdir()] == ["cache"]

@@ -151,3 +151,9 @@ def test_an_exported_path_graph_reads_back(ask, cli):
 def test_bad_edge_lists(cli, text, message):
     Path("e").write_text(text)
     assert message in cli("dag", "path", "e", fails=True).err
+
+
+@pytest.mark.parametrize("text", ["a b 2", "x;y;Weight;\na;b;2;", 'note,weight,To,From\n"1, 2",2,b,a', "# c\na\tb\t2"])
+def test_edge_lists_as_people_write_them(ask, text):
+    Path("e").write_text(text)
+    assert ask("dag", "path", "e", fields="weight nodes") == [(2, ["a", "b"])]

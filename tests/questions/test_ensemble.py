@@ -102,3 +102,14 @@ def test_a_bad_temperature_is_refused(temperature):
 def test_a_question_beyond_the_budget_is_refused_with_its_size(question):
     with pytest.raises(PathgraphError, match=r"needs [\d.]+[GT] of tables, and the budget is 1G\n  raise --memory"):
         getattr(Aligner("dna"), question)("ACGT" * 100_000, "ACGT" * 100_000)
+
+
+@pytest.mark.parametrize("name", ["dna", "intron"])
+def test_a_table_kept_in_blocks_gives_the_same_answers(name):
+    query = random_letters(rng := seeded("blocks"), "ACGT", 500)
+    pair, roomy, tight = (query, mutate(rng, query, "ACGT")), Aligner(name), Aligner(name, memory="4M")
+    with pytest.raises(PathgraphError, match="needs"):
+        tight.k_best(*pair, 1)
+    assert tight.count(*pair) == roomy.count(*pair) > 1 and tight.gradient(*pair) == roomy.gradient(*pair)
+    assert (tight.posteriors(*pair) == roomy.posteriors(*pair)).all()
+    assert all(map(np.array_equal, tight.near_optimal(*pair, 3), roomy.near_optimal(*pair, 3)))

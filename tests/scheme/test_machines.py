@@ -142,3 +142,29 @@ def test_gaps_follow_the_structure_track():
         aligner.score(*pair)
     with pytest.raises(PathgraphError, match="has 2 numbers, but the query has 10 letters"):
         aligner.with_tracks({"structure": [0, 1]}).count(*pair)
+
+
+def random_gap_machine(rng):
+    """Letter pairs and up to three gap states, wired at random: some have the lean kernel, and some must not."""
+    gaps = {state: rng.choice(["a / -", "- / b"]) for state in "XYZ"[: rng.randint(1, 3)]}
+    states = ", ".join(["M", *gaps])
+    lines = ['alphabet "AB"', "start M", f"end {states}", f"{states} -> M a / b : if a == b then 3 else -4"]
+    for state, sides in gaps.items():
+        opening = rng.randint(0, 4)
+        lines.append(f"M -> {state} {sides} : -{opening}")
+        others = rng.sample(sorted(gaps), rng.randint(0, len(gaps)))
+        lines += [f"{other} -> {state} {sides} : -{rng.choice([opening, opening, 0, 1, 5])}" for other in others]
+    return Scheme.from_text("\n".join(lines))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_machines_of_pairs_and_gaps_agree_with_the_interpreter(seed):
+    rng = seeded("gap machines", seed)
+    scheme = random_gap_machine(rng)
+    for ends in rng.sample(MODES[1:], 2) if seed % 3 else ["local"]:
+        how = {"mode": "local"} if ends == "local" else {"free_ends": ends}
+        aligner, reference = Aligner(scheme, **how), Aligner(scheme, solver="reference", **how)
+        for _ in range(25):
+            pair = [random_letters(rng, "AB", rng.randint(0, 7)) for _ in "qt"]
+            found, expected = aligner.align(*pair), reference.score(*pair)
+            assert (found and found.score) == expected == (found and found.rescore(scheme)), (scheme.text, ends, pair)

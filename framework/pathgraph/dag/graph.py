@@ -1,24 +1,37 @@
 """The graph record, and the ways to make one."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pathgraph.dag import loops
+from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.errors import PathgraphError
 from pathgraph.jit import Kernel
 
 _COMPILE_FROM_EDGES = 20_000  # A smaller graph is done before Numba has loaded.
 
+_LINK = np.dtype([("head", np.int32), ("weight", np.float64)])
+
+
+class _Sorted(NamedTuple):
+    """What `loops.sort` finds."""
+
+    order: NDArray[np.int32]
+    starts: NDArray[np.int32]
+    links: NDArray[Any]
+    roots: int
+
 
 @cache
 def _kernel(name: str) -> Kernel:
-    return Kernel.from_file(f"graph {name}", Path(loops.__file__), name)
+    source = Path(loops.__file__).read_text(encoding="utf-8") + "\nfrom pathgraph.dag.prefetch import prefetch"
+    return Kernel(f"graph {name}", source, name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +45,7 @@ class Dag:
     tails: NDArray[np.int32]
     heads: NDArray[np.int32]
     weights: NDArray[np.float64]
+    _sorted: _Sorted = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         """Sort the nodes, in O(V + E) time. A cycle is an error that names it."""
@@ -50,10 +64,11 @@ class Dag:
             raise PathgraphError(f"the edge {tail} -> {head} has the weight {self.weights[edge]}")
         count, edges = len(self.nodes), len(self.tails)
         starts, waiting, order = np.zeros(count + 2, np.int32), np.zeros(count, np.int32), np.empty(count, np.int32)
-        leaving, onward = np.empty(edges, np.int32), np.empty(edges, np.int32)
-        if self._loop("sort")(self.tails, self.heads, starts, leaving, onward, waiting, order) < count:
+        links = np.empty(edges, _LINK)
+        roots, ordered = self._loop("sort")(self.tails, self.heads, self.weights, starts, links, waiting, order)
+        if ordered < count:
             raise PathgraphError(f"the graph has a cycle: {' -> '.join(map(str, self._cycle(waiting > 0)))}")
-        vars(self).update(_order=order, _starts=starts, _leaving=leaving, _onward=onward)
+        object.__setattr__(self, "_sorted", _Sorted(order, starts, links, roots))
 
     @classmethod
     def from_edges(cls, edges: Iterable[tuple[Hashable, Hashable, float]], nodes: Iterable[Hashable] = ()) -> Self:
@@ -104,7 +119,7 @@ class Dag:
     @property
     def order(self) -> list[Hashable]:
         """The nodes in topological order."""
-        return [self.nodes[number] for number in vars(self)["_order"].tolist()]
+        return [self.nodes[number] for number in self._sorted.order.tolist()]
 
     @property
     def edges(self) -> list[tuple[Hashable, Hashable, float]]:
@@ -119,28 +134,34 @@ class Dag:
         except ValueError:
             raise PathgraphError(f"the graph has no node {node!r}") from None
 
-    def spread(
-        self, weights: NDArray[np.float64], seeds: NDArray[np.intp], sums: bool, backwards: bool = False
-    ) -> NDArray[np.float64]:
-        """For each node, the best weight or log sum of the paths from `seeds` to it, or from it to them."""
-        values, parts = np.full(len(self.nodes), -np.inf), vars(self)
-        values[seeds] = 0
-        self._loop("sweep")(
-            parts["_order"],
-            parts["_starts"],
-            parts["_onward"],
-            weights.take(parts["_leaving"]),
-            values,
-            sums,
-            backwards,
-        )
+    def ends(self, source: Hashable, sink: Hashable) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The numbers of the nodes where paths start and end. None stands for all that have no edge in, or out."""
+        order, starts, _, roots = self._sorted
+        sources = order[:roots].astype(np.intp) if source is None else np.array([self.number(source)])
+        return sources, np.flatnonzero(np.diff(starts[:-1]) == 0) if sink is None else np.array([self.number(sink)])
+
+    def best_from(self, sources: NDArray[np.intp], sign: float = 1) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """For each node, the greatest weight times `sign` of a path from `sources`, and that path's last edge."""
+        values, chosen = self._seeded(sources), np.empty(len(self.nodes) + 1, np.int32)
+        self._loop("best")(*self._sorted[:3], float(sign), values)
+        with np.errstate(invalid="ignore"):
+            self._loop("choose")(self.tails, self.heads, self.weights, float(sign), TOLERANCE, values, chosen)
+        return values, chosen
+
+    def log_sums(self, seeds: NDArray[np.intp], temperature: float = 1, backwards: bool = False) -> NDArray[np.float64]:
+        """For each node, the log sum of exp(weight / temperature) over the paths from `seeds` to it, or onwards."""
+        self._loop("log_sums")(*self._sorted[:3], 1 / temperature, backwards, values := self._seeded(seeds))
+        return values
+
+    def _seeded(self, seeds: NDArray[np.intp]) -> NDArray[np.float64]:
+        (values := np.full(len(self.nodes), -np.inf))[seeds] = 0
         return values
 
     @cached_property
     def edges_in_order(self) -> list[int]:
         """The edges, each after all that enter its tail."""
         ranks = np.empty(len(self.nodes), np.intp)
-        ranks[vars(self)["_order"]] = np.arange(len(ranks))
+        ranks[self._sorted.order] = np.arange(len(ranks))
         found: list[int] = np.argsort(ranks[self.tails], kind="stable").tolist()
         return found
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pathgraph.dag import walks
 from pathgraph.dag.graph import Dag
-from pathgraph.dag.semirings import BEST, LOG_SUM, TOLERANCE, Semiring
+from pathgraph.dag.semirings import BEST, LOG_SUM, TOLERANCE, Semiring, beats
 from pathgraph.errors import PathgraphError
 from pathgraph.registry import registered
 
@@ -35,9 +35,9 @@ def total(graph: Dag, source: Hashable = None, sink: Hashable = None, semiring: 
     2
     """
     ring: Semiring[Any] = registered("semirings").require(semiring) if isinstance(semiring, str) else semiring
-    sources, sinks = _ends(graph, source, sink)
+    sources, sinks = graph.ends(source, sink)
     if ring in (BEST, LOG_SUM):
-        values = graph.spread(graph.weights, sources, sums=ring is LOG_SUM).tolist()
+        values = (graph.log_sums(sources) if ring is LOG_SUM else graph.best_from(sources)[0]).tolist()
     else:
         values = [ring.zero] * len(graph.nodes)
         for node in sources.tolist():
@@ -81,8 +81,8 @@ def marginals(
 ) -> NDArray[np.float64]:
     """For each edge, the chance that a path uses it, if a path's chance goes by exp(weight / temperature). O(V + E)."""
     check_temperature(temperature)
-    (sources, sinks), weights = _ends(graph, source, sink), graph.weights / temperature
-    before, after = graph.spread(weights, sources, sums=True), graph.spread(weights, sinks, sums=True, backwards=True)
+    (sources, sinks), weights = graph.ends(source, sink), graph.weights / temperature
+    before, after = graph.log_sums(sources, temperature), graph.log_sums(sinks, temperature, backwards=True)
     if (whole := np.logaddexp.reduce(before[sinks])) == -math.inf:
         raise PathgraphError("no path leads from the source to the sink")
     return np.asarray(np.exp(before[graph.tails] + weights + after[graph.heads] - whole))
@@ -93,44 +93,26 @@ def check_temperature(temperature: float) -> None:
         raise PathgraphError(f"the temperature must be above 0 and finite, not {temperature}")
 
 
-def _ends(graph: Dag, source: Hashable, sink: Hashable) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    def chosen(node: Hashable, taken: NDArray[np.int32]) -> NDArray[np.intp]:
-        if node is not None:
-            return np.array([graph.number(node)])
-        (is_free := np.ones(len(graph.nodes), bool))[taken] = False
-        return np.flatnonzero(is_free)
-
-    return chosen(source, graph.heads), chosen(sink, graph.tails)
-
-
 class _Valued:
     """A graph with the best weight into each node. As a `Lattice`, its nodes are numbers, between two of its own."""
 
     source, sink = "source", "sink"
 
     def __init__(self, graph: Dag, source: Hashable, sink: Hashable, shortest: bool) -> None:
-        self._graph, (sources, self._sinks) = graph, _ends(graph, source, sink)
-        self._weights = np.where(graph.weights > -math.inf, -graph.weights, -math.inf) if shortest else graph.weights
-        self._values, self._sources = graph.spread(self._weights, sources, sums=False), set(sources.tolist())
-        self._through = self._values.take(graph.tails) + self._weights
+        self._graph, (sources, self._sinks) = graph, graph.ends(source, sink)
+        self._sign, self._sources = -1 if shortest else 1, set(sources.tolist())
+        self._values, self._chosen = graph.best_from(sources, self._sign)
 
     def best(self) -> Path | None:
-        graph, values = self._graph, self._values
-        if (top := values[self._sinks].max(initial=-math.inf)) == -math.inf:
+        totals = self._values[self._sinks]
+        if (top := totals.max(initial=-math.inf)) == -math.inf:
             return None
-        is_whole = (self._weights[:1000] == np.rint(self._weights[:1000])).all() and (
-            self._weights == np.rint(self._weights)
-        ).all()
-        share = 0 if is_whole else TOLERANCE
-        lowest = values - share * np.abs(values) if share else values
-        tight = np.flatnonzero(self._through >= lowest.take(graph.heads))
-        first = np.full(len(values), len(graph.heads))
-        np.minimum.at(first, graph.heads[tight], tight)
-        last = node = int(self._sinks[(values[self._sinks] >= top - share * abs(top)).argmax()])
+        close = self._sinks[totals >= top - TOLERANCE * abs(top)].tolist()
+        last = node = next(sink for sink in close if not beats(top, self._values[sink]))
         edges = []
         while node not in self._sources:
-            edges.append(first.item(node))
-            node = graph.tails.item(edges[-1])
+            edges.append(self._chosen.item(node))
+            node = self._graph.tails.item(edges[-1])
         return self.path(last, edges[::-1])
 
     def path(self, last: int, edges: list[int]) -> Path:
@@ -146,11 +128,14 @@ class _Valued:
         if node in self._sources:
             return [walks.Way(self.source, 0.0, 0.0, None)]
         if node == self.sink:
-            ways = (walks.Way(last, self._values.item(last), 0.0, None) for last in self._sinks.tolist())
+            ways: Iterator[walks.Way] = (
+                walks.Way(last, self._values.item(last), 0.0, None) for last in self._sinks.tolist()
+            )
         else:
             edges, starts = self._entering
-            parts = self._graph.tails, self._through, self._weights
-            ways = (
-                walks.Way(*(part.item(e) for part in parts), e) for e in edges[starts[node] : starts[node + 1]].tolist()
-            )
-        return [way for way in ways if way.through > -math.inf]
+            ways = map(self._way, edges[starts[node] : starts[node + 1]].tolist())
+        return [way for way in ways if math.isfinite(way.through)]
+
+    def _way(self, edge: int) -> walks.Way:
+        tail, weight = self._graph.tails.item(edge), self._sign * self._graph.weights.item(edge)
+        return walks.Way(tail, self._values.item(tail) + weight, weight, edge)

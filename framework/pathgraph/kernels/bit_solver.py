@@ -33,7 +33,7 @@ WORDS = $words
 
 
 def kernel(query_planes, target_planes, edge, lowest, highest, corner, first, stop):
-    """`edge[j]` is the step from column j - 1 to j under the last band: 1 for up, 2 for down. Return the next corner."""
+    """`edge[j]` is the step from column j - 1 to j under the last band: 1 up, 2 down. Return the next corner."""
     planes, n = len(query_planes), len(edge) - 2 * WORDS
     like = load(query_planes, 0, WORDS)
     for band in range(first, stop):
@@ -83,20 +83,29 @@ def _kernel(replaces: bool) -> Kernel:
     )
 
 
+def linear_gaps(problem: Problem) -> list[float] | None:
+    """The cost per letter of each side's gap, if the problem is global, with letter pairs and two linear gaps."""
+    gaps = problem.model.moves[1:]
+    if problem.mode != Mode() or len(gaps) != 2 or gaps[0].step == gaps[1].step or SimdSolver.refusal(problem):
+        return None
+    states = {move.into for move in problem.model.moves}
+    shapes = [gap_shape(-gap.run) for gap in gaps if gap.run is not None and {gap.into, *gap.sources} == states]
+    costs = [shape.pieces[0].first for shape in shapes if shape.kind == "linear" and shape.pieces]
+    return costs if len(costs) == 2 else None
+
+
 def unit_costs(problem: Problem) -> tuple[bool, float, float] | None:
-    """If the best score is `per_letter * (m + n) - unit * distance`: whether edits may replace, and those two numbers."""
-    moves = problem.model.moves
-    if problem.mode != Mode() or not problem.whole or SimdSolver.refusal(problem) or len(moves) != 3:
+    """If the best score is `per_letter * (m + n) - unit * distance`: whether edits may replace, and those two."""
+    costs = linear_gaps(problem) if problem.whole else None
+    if costs is None or costs[0] != costs[1] or any(gap.letters is not None for gap in problem.model.moves[1:]):
         return None
-    pair, *gaps = moves
-    if pair.letters is None or any(gap.run is None or gap.letters is not None or len(gap.sources) != 2 for gap in gaps):
+    pairs = problem.model.moves[0].letters
+    assert pairs is not None
+    same = np.equal(*np.indices(pairs.shape))
+    matches, mismatches = np.unique(pairs[same]), pairs[~same]
+    if len(matches) > 1:
         return None
-    shapes = {gap_shape(-gap.run) for gap in gaps if gap.run is not None}
-    shape, same = shapes.pop(), np.eye(*pair.letters.shape, dtype=bool)
-    matches, mismatches = np.unique(pair.letters[same]), pair.letters[~same]
-    if shapes or shape.kind != "linear" or not shape.pieces or len(matches) > 1 or len(set(same.shape)) > 1:
-        return None
-    unit = matches[0] / 2 + shape.pieces[0].first
+    unit = matches[0] / 2 + costs[0]
     replaces = bool((mismatches == matches[0] - unit).all())
     return (
         (replaces, matches[0] / 2, unit)

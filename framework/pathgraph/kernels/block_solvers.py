@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph.jit import Kernel
-from pathgraph.kernels.bit_solver import unit_costs
+from pathgraph.kernels.bit_solver import linear_gaps, unit_costs
 from pathgraph.kernels.memory import require_memory
-from pathgraph.kernels.shapes import gap_shape
 from pathgraph.kernels.simd_solver import SimdSolver
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
-from pathgraph.model import Codes, Mode, Model, Move, Scores, Trace
+from pathgraph.model import Codes, Model, Move, Scores, Trace
 from pathgraph.model.record import DELETION, INSERTION, PAIR, trace_of
 
 
@@ -41,13 +40,15 @@ def _russians() -> Kernel:
 
 
 class FourRussians(SimdSolver):
-    """The length of the longest common subsequence, by looking up each 3 by 3 block. Tracebacks are the SIMD solver's."""
+    """The length of the longest common subsequence, by looking up each 3 by 3 block. Tracebacks are inherited."""
 
     automatic = False
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        _, self._per_letter, self._unit = unit_costs(problem) or (False, 0, 0)
+        costs = unit_costs(problem)
+        assert costs is not None
+        _, self._per_letter, self._unit = costs
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
@@ -93,11 +94,7 @@ class BlockAlignment(Solver):
 
     @classmethod
     def refusal(cls, problem: Problem) -> str | None:
-        gaps = problem.model.moves[1:]
-        linear = len(gaps) == 2 and all(gap.run is not None and gap_shape(-gap.run).kind == "linear" for gap in gaps)
-        return (
-            SimdSolver.refusal(problem) if linear and problem.mode == Mode() else "it needs global mode and linear gaps"
-        )
+        return None if linear_gaps(problem) else "it needs global mode and linear gaps"
 
     @property
     def method(self) -> str:

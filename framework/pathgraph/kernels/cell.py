@@ -228,4 +228,5 @@ def grid_cell(wiring: Wiring) -> Cell:
         states.append(reduce(Choice, ways))
     end = reduce(Choice, (plus(best_of(wiring.ends), term) for term in wiring.end_terms))
     sent = tuple(Carry(step, leaving(what) if isinstance(what, list) else what) for _, step, what in carries.values())
-    return Cell("grid", tuple(states), sent, end, *map(wiring.count, ("cost", "row", "column", "table")))
+    counts = wiring.count("cost"), wiring.count("row"), wiring.count("column"), wiring.count("table")
+    return Cell("grid", tuple(states), sent, end, *counts)

@@ -15,6 +15,7 @@ from pathgraph.kernels import walk
 from pathgraph.kernels.lanes import TooNarrowError
 from pathgraph.kernels.memory import allocate, layout_bytes, require_memory
 from pathgraph.kernels.stripes import TALLEST, Arrays, Stripes
+from pathgraph.kernels.stripes_source import columns_per_step, edge_size
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.kernels.traceback import NO_LENGTHS, UNSTARTED, Cursor
 from pathgraph.model import Codes, Trace
@@ -68,8 +69,8 @@ class LongTrace:
         raws, stride = [], -(-self._cuts.bands // self._cuts.parts)
         for band in range(self._cuts.bands):
             if band and band % stride == 0:
-                self._edges[band] = self._arrays.edge.copy()
-            raws.append(self._run(band, n, trace=False))
+                self._edges[band] = self._edge_by_column()
+            raws.append(self._run(band, n, trace=False, every_column=packed.mode.target_end))
             if packed.cell.kind == "local" and math.isnan(packed.settle(raws[-1], gain, m + n)):
                 break
         if math.isnan(score := packed.settle(max(raws), gain, m + n)):
@@ -82,6 +83,16 @@ class LongTrace:
             self._record(band, columns)
             cursor = self._walk(walk.FOLLOW, score, band, columns, cursor)[2]
         return tracer.finish(score, end_i, end_j, cursor, self._arrays.cigar, self._marks)
+
+    def _edge_by_column(self) -> NDArray[Any]:
+        """A copy of the first pass's edge, laid out for kernels that take one column per step."""
+        packed, n, edge = self._stripes.packed, len(self._target), self._arrays.edge
+        lanes, size = packed.lane.count, edge_size(packed.cell)
+        columns = columns_per_step(packed.cell, self._small is not None, packed.mode.target_end)
+        by_step = edge[: columns * (n // columns + 2 * lanes) * size].reshape(columns, -1, size).swapaxes(0, 1)
+        wanted = by_step.ravel()[(lanes * (columns - 1) + columns - 1 - n % columns) * size :]
+        (copy := edge.copy())[: len(wanted)] = wanted
+        return copy
 
     def _find_end(self, score: float, raws: list[float]) -> tuple[int, int, Cursor]:
         n, packed = len(self._target), self._stripes.packed
@@ -108,10 +119,13 @@ class LongTrace:
                 self._edges[done] = self._arrays.edge.copy()
         self._run(band, columns, trace=True)
 
-    def _run(self, band: int, columns: int, trace: bool) -> float:
+    def _run(self, band: int, columns: int, trace: bool, every_column: bool = True) -> float:
         checkpoint()
         stripes, small = self._stripes, self._small
-        kernel, pairs = stripes.kernel(trace, small is not None, True), stripes.packed.pairs if small is None else small
+        kernel, pairs = (
+            stripes.kernel(trace, small is not None, every_column),
+            stripes.packed.pairs if small is None else small,
+        )
         inputs = self._query, self._target[:columns], pairs, *stripes.weights, *self._arrays[:-1]
         raw: float = kernel.run(*inputs, self._cuts.height, band, band + 1, band)
         return raw

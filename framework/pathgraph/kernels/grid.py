@@ -8,7 +8,7 @@ grid know nothing of letters or modes.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -67,8 +67,12 @@ class Wiring:
         return max((arc.step[0] for arc in self.arcs), default=0), max((arc.step[1] for arc in self.arcs), default=0)
 
     @cached_property
+    def runs(self) -> tuple[Arc, ...]:
+        return tuple(arc for arc in self.arcs if arc.run is not None)
+
+    @cached_property
     def needs_all_rows(self) -> bool:
-        return any(arc.run is not None and arc.step[0] for arc in self.arcs)
+        return any(arc.step[0] for arc in self.runs)
 
 
 class Cases(NamedTuple):
@@ -110,7 +114,8 @@ class Grid:
     def map(self, change: Callable[[Scores], Scores]) -> "Grid":
         """The same grid with `change` applied to all its weights."""
         costs, rows, columns, tables, *runs = map(change, self.parts)
-        return replace(self, costs=costs, rows=rows, columns=columns, tables=tables, runs=tuple(runs))
+        classes = self.row_classes, self.column_classes
+        return Grid(self.wiring, *classes, costs, rows, columns, tables, tuple(runs), self.labels, self.cases)
 
     def whole(self) -> tuple["Grid", int | None]:
         """Scaled to whole numbers, with the factor, or as it is with None."""

@@ -114,9 +114,9 @@ def _irregularity(model: Model) -> str | None:
     first_of_step = {move.step: move for move in reversed(model.moves)}
     first_into = {move.into: move for move in reversed(model.moves)}
     for move in model.moves:
-        if first_into[move.into].step != move.step or not np.array_equal(
-            move.letters, first_of_step[move.step].letters
-        ):  # type: ignore[arg-type]
+        ours, theirs = move.letters, first_of_step[move.step].letters
+        are_alike = ours is theirs or (ours is not None and theirs is not None and np.array_equal(ours, theirs))
+        if first_into[move.into].step != move.step or not are_alike:
             return "moves into one state, or in one direction, must consume and score letters alike"
     if any((move.constant or 0) > 0 or (move.letters is not None and move.letters.max() > 0) for move in gaps):
         return "opening or lengthening a gap can raise the score"

@@ -102,12 +102,8 @@ class _Parts(NamedTuple):
 
 
 def stripes_source(cell: Cell, lane: Lane, trace: bool, lookup: bool, every_column: bool) -> str:
-    """The kernel. With `lookup`, all pair scores fit one register; without, they come from a query profile.
-
-    Several columns share each load and store of a row, unless `every_column` must be seen.
-    """
-    in_registers = MOST_COLUMNS if instruction_set().name == "AVX-512" else 2
-    columns = in_registers if lookup and not every_column and len(cell.falling) <= 1 else 1
+    """The kernel. With `lookup`, all pair scores fit one register; without, they come from a query profile."""
+    columns = columns_per_step(cell, lookup, every_column)
     parts = _Parts(
         open_band=snippet("best = zero", cell.ends_anywhere),
         open_step=snippet(_GATHER, not lookup, block=lane.block),
@@ -150,6 +146,12 @@ def stripes_source(cell: Cell, lane: Lane, trace: bool, lookup: bool, every_colu
         close_band=close_band,
         **parts._replace(cells=through_row(cell, parts.cells))._asdict(),
     )
+
+
+def columns_per_step(cell: Cell, lookup: bool, every_column: bool) -> int:
+    """Several columns share each load and store of a row, unless `every_column` must be seen."""
+    in_registers = MOST_COLUMNS if instruction_set().name == "AVX-512" else 2
+    return in_registers if lookup and not every_column and len(cell.falling) <= 1 else 1
 
 
 def edge_size(cell: Cell) -> int:

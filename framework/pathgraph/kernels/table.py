@@ -4,25 +4,20 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph.jit import Kernel
+from pathgraph.kernels.backward import Wanted, backward_source
+from pathgraph.kernels.counting import counting_source
+from pathgraph.kernels.forward import Extras, forward_source
 from pathgraph.kernels.grid import Arc, Grid
 from pathgraph.kernels.memory import require_memory
 from pathgraph.kernels.shapes import CANDIDATE, candidate_list
-from pathgraph.kernels.sweeps import (
-    BEST,
-    SUM,
-    Extras,
-    Spelling,
-    Wanted,
-    backward_source,
-    counting_source,
-    forward_source,
-)
+from pathgraph.kernels.sweeps import BEST, LOG_SUM, SUM, Spelling
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.model import Scores
 
@@ -31,6 +26,7 @@ Keep = Literal["all", "blocks", "nothing"]
 
 _NO_BANS = np.zeros((0, 0), np.bool_)
 _LIMB_BITS = 62
+_SMALL_TABLE = 64 << 20  # Beyond this, paging a table in takes about as long as computing it again.
 
 
 class Window(NamedTuple):
@@ -42,6 +38,8 @@ class Window(NamedTuple):
     @classmethod
     def of(cls, m: int, n: int, lowest: float = -math.inf, highest: float = math.inf) -> "Window":
         """The nodes whose diagonal j - i lies between two bounds."""
+        if (lowest, highest) == (-math.inf, math.inf):
+            return cls(np.zeros(m + 1, np.intp), np.full(m + 1, n))
         rows = np.arange(m + 1)
         return cls((rows + lowest).clip(0, n + 1).astype(np.intp), (rows + highest).clip(-1, n).astype(np.intp))
 
@@ -49,6 +47,9 @@ class Window(NamedTuple):
     def band(cls, m: int, n: int, width: int | None) -> "Window":
         """The diagonals from corner to corner, and `width` more on either side."""
         return cls.of(m, n) if width is None else cls.of(m, n, min(0, n - m) - width, max(0, n - m) + width)
+
+    def is_whole(self, n: int) -> bool:
+        return bool(self.lows.max() == 0 and self.highs.min() == n)
 
     @property
     def width(self) -> int:
@@ -81,6 +82,30 @@ def rows_kept(grid_rows: int, reach: int, needs_all_rows: bool, keep: Keep) -> t
     )
 
 
+def keep_within(grid: Grid, window: Window, memory: int) -> Keep:
+    """For a table that is read once, from its end: a large one is computed twice, in blocks."""
+    whole = 8 * len(window.lows) * window.width * grid.wiring.states
+    return "all" if whole <= min(memory // 2, _SMALL_TABLE) else "blocks"
+
+
+def _list_for(grid: Grid, arc: Arc) -> str | None:
+    """The candidate list that fits a run, if its score depends on its length alone."""
+    scores = grid.runs[arc.run or 0]
+    varies = any(weight.kind == ("row" if arc.step[0] else "column") for weight in arc.weights)
+    if varies or scores.size != scores.shape[-1] or scores.size < 32:
+        return None
+    return name if (name := candidate_list(-scores.ravel())) != "arbitrary" else None
+
+
+def _flat_runs(grid: Grid) -> tuple[Scores, NDArray[np.intp]]:
+    """All runs' scores end to end, and for each run its start and its strides by row and by column."""
+    index, start = np.empty((len(grid.runs), 3), np.intp), 0
+    for number, run in enumerate(grid.runs):
+        rows, columns, lengths = run.shape
+        index[number], start = (start, columns * lengths * (rows > 1), lengths * (columns > 1)), start + run.size
+    return np.concatenate([run.ravel() for run in grid.runs]) if grid.runs else np.empty(0), index
+
+
 class Table:
     """The value of all paths into each node of a grid, under a semiring.
 
@@ -105,34 +130,38 @@ class Table:
         (m, n), wiring = grid.size, grid.wiring
         self._memory, self._row_size = memory, window.width * wiring.states
         self._ring_rows, held = rows_kept(m + 1, wiring.reach[0], wiring.needs_all_rows, keep)
-        is_whole = window.lows.max() == 0 and window.highs.min() == n and drop is None and not period
-        lists = tuple(self._list_for(arc) if ring is BEST and is_whole else None for arc in self._run_arcs)
+        is_whole = grid.runs and ring is BEST and drop is None and not period and window.is_whole(n)
+        lists = tuple(_list_for(grid, arc) for arc in wiring.runs) if is_whole else ()
         depths = 1 << m.bit_length(), 1 << n.bit_length()
         stores = [
             bool(name) * (depths[0] * (n + 1) if arc.step[0] else depths[1])
-            for arc, name in zip(self._run_arcs, lists, strict=True)
+            for arc, name in zip(wiring.runs, lists, strict=False)
         ]
         self._bytes = 8 * held * self._row_size + CANDIDATE.itemsize * sum(stores) + banned.size + spare
         require_memory(self._bytes, memory, m, n, trace=False)
         self.values = np.empty(self._ring_rows * self._row_size)
         self.bases = self._bases(self._ring_rows)
         self.totals = np.empty(m + 1)
-        sizes = np.array([run.size for run in grid.runs], np.intp)
-        strides = [[run.strides[axis] // 8 * (run.shape[axis] > 1) for axis in (0, 1)] for run in grid.runs]
-        index = np.column_stack([sizes.cumsum() - sizes, np.array(strides, np.intp).reshape(-1, 2)])
-        runs = np.concatenate([np.zeros(0), *(run.ravel() for run in grid.runs)])
-        self._common = grid.row_classes, grid.column_classes, *grid.parts[:4], runs, np.ascontiguousarray(index)
-        self._common += (*window, self.bases, self.values, tilt)
-        heads = np.zeros((len(stores), 2 * (n + 1) * any(stores)), np.int32)
-        self._own = self.totals, banned, np.zeros(1), float(drop or 0), period, np.empty(sum(stores), CANDIDATE)
-        self._own += (np.cumsum([0, *stores]), heads, *depths)
+        scores = (
+            grid.row_classes,
+            grid.column_classes,
+            grid.costs,
+            grid.rows,
+            grid.columns,
+            grid.tables,
+            *_flat_runs(grid),
+        )
+        self._common = *scores, *window, self.bases, self.values, tilt
+        heads, store = np.zeros((len(stores), 2 * (n + 1)), np.int32), np.empty(sum(stores), CANDIDATE)
+        listing = store, np.array([0, *accumulate(stores)]), heads, *depths
+        self._own = self.totals, banned, np.zeros(1), float(drop or 0), period, *listing
         self._extras = Extras(banned is not _NO_BANS, drop is not None, period > 0, lists)
         self._forward = _kernel(f"table of {ring.name}", forward_source, wiring, ring, self._extras)
-        self._block = self._ring_rows - wiring.reach[0] if keep == "blocks" and held != m + 1 else m + 1
+        self._block = self._ring_rows - wiring.reach[0] if keep == "blocks" and not wiring.needs_all_rows else m + 1
         self._saved: list[Scores] = []
         self.peak = 0.0
         for first in range(0, m + 1, self._block):
-            self._saved.append(self._rows_before(first))
+            self._saved.append(self._rows_before(first) if first else self.values[:0])
             self._fill(first, min(first + self._block, m + 1))
         self._loaded = m // self._block
 
@@ -146,9 +175,7 @@ class Table:
     @property
     def total(self) -> float:
         """The value of all paths that consume a letter."""
-        return float(
-            (np.max if self.ring is BEST else np.sum if self.ring is SUM else np.logaddexp.reduce)(self.totals)
-        )
+        return float({BEST: np.maximum, SUM: np.add, LOG_SUM: np.logaddexp}[self.ring].reduce(self.totals))
 
     def refill(self, first: int) -> None:
         """Fill the rows from `first` on again, after `banned` has changed."""
@@ -158,7 +185,8 @@ class Table:
         """Make sure that `values` holds row i and those that it reads."""
         if (block := i // self._block) != self._loaded:
             first, self._loaded = block * self._block, block
-            self.values.reshape(self._ring_rows, -1)[self._ring_before(first)] = self._saved[block]
+            if first:
+                self.values.reshape(self._ring_rows, -1)[self._ring_before(first)] = self._saved[block]
             self._fill(first, min(first + self._block, len(self.totals)))
 
     def row(self, i: int) -> Scores:
@@ -169,17 +197,18 @@ class Table:
         )
 
     def backward(self, wanted: Wanted) -> Through:
-        """Sweep back. Anything but the `total` needs a table that keeps all rows, and `pairs` needs 8mn spare bytes."""
+        """Sweep back. Anything but the `total` needs a table that keeps its rows, and `pairs` needs 8mn spare bytes."""
         (m, n), zero = self.grid.size, 0.0 if self.ring is SUM else -math.inf
         backs, size = self._back_ring(8)
         starts, unpaired = np.empty(m + 1), np.full(m, zero)
-        paired = np.full((m, n) if wanted == "pairs" else (0, 0), zero)
-        usage = self.grid.map(lambda part: np.full(part.shape if wanted == "usage" else (0,) * part.ndim, zero))
+        paired = np.full((m, n) if wanted in ("pairs", "letters") else (0, 0), zero)
+        # A kernel that is not after the usage never writes it, and only needs arrays of the right kinds.
+        usage = self.grid.map(lambda part: np.full(part.shape, zero)) if wanted == "usage" else self.grid
         runs = np.full(sum(run.size for run in usage.runs), zero)
         own = np.full(size, zero), backs, starts, paired, unpaired, *usage.parts[:4], runs, np.empty(max(m, n) + 1)
         kernel = _kernel(f"{self.ring.name}, backwards", backward_source, self.grid.wiring, self.ring, wanted)
         peak = max(self._sweep_back(kernel, own))
-        for run in usage.runs:
+        for run in usage.runs if wanted == "usage" else ():
             run[...], runs = runs[: run.size].reshape(run.shape), runs[run.size :]
         return Through(peak, starts, paired, unpaired, usage)
 
@@ -194,18 +223,6 @@ class Table:
                 digits = counts[limbs + 1 : limbs + 1 + counts[limbs]].tolist()
                 return sum(digit << (_LIMB_BITS * place) for place, digit in enumerate(digits))
             limbs *= 4
-
-    @property
-    def _run_arcs(self) -> list[Arc]:
-        return [arc for arc in self.grid.wiring.arcs if arc.run is not None]
-
-    def _list_for(self, arc: Arc) -> str | None:
-        """The candidate list that fits a run, if its score depends on its length alone."""
-        scores = self.grid.runs[arc.run or 0]
-        varies = any(weight.kind == ("row" if arc.step[0] else "column") for weight in arc.weights)
-        if varies or scores.size != scores.shape[-1] or scores.size < 32:
-            return None
-        return name if (name := candidate_list(-scores.ravel())) != "arbitrary" else None
 
     def _bases(self, rows: int) -> NDArray[np.intp]:
         return np.arange(len(self.window.lows)) % rows * self._row_size - self.window.lows * self.grid.wiring.states
@@ -235,6 +252,8 @@ class Table:
             self.peak = max(self.peak, self._forward.run(*self._common, *self._own, *rows))
 
     def _sweep_back(self, kernel: Kernel, own: tuple[object, ...]) -> Iterator[float]:
-        for rows in reversed(self._calls(0, len(self.totals))):
-            checkpoint()
-            yield kernel.run(*self._common, *own, *rows)
+        for first in reversed(range(0, len(self.totals), self._block)):
+            self.load(first)
+            for rows in reversed(self._calls(first, min(first + self._block, len(self.totals)))):
+                checkpoint()
+                yield kernel.run(*self._common, *own, *rows)

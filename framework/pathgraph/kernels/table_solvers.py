@@ -7,15 +7,15 @@ import numpy as np
 from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.dag.walks import best_paths
 from pathgraph.kernels.binder import Binder
+from pathgraph.kernels.forward import Extras, forward_source
 from pathgraph.kernels.grid import Grid
 from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.states import runs_as_states
-from pathgraph.kernels.sweeps import BEST, Extras, forward_source
-from pathgraph.kernels.table import Keep, Table, Window, rows_kept
+from pathgraph.kernels.sweeps import BEST
+from pathgraph.kernels.table import Table, Window, keep_within, rows_kept
 from pathgraph.model import Codes, Mode, Trace
 
-_SMALL_TABLE = 64 << 20
 _FIRST_BAND = 32
 
 
@@ -23,17 +23,11 @@ def best_in(table: Table, allows_empty: bool, factor: int | None) -> Trace | Non
     """The first best path of a table whose weights were multiplied by `factor`, or are floats."""
     lattice = TableLattice(table, table.grid, allows_empty)
     path = next(best_paths(lattice, 0 if factor else TOLERANCE), None)
-    return path and lattice.trace(path)._replace(score=best_score(table, allows_empty, factor))
+    return lattice.trace(path)._replace(score=best_score(table, allows_empty, factor)) if path else None
 
 
 def best_score(table: Table, allows_empty: bool, factor: int | None) -> float:
     return max(table.total, 0 if allows_empty else -math.inf) / (factor or 1)
-
-
-def keep_for_one_path(grid: Grid, window: Window, memory: int) -> Keep:
-    """A large table is computed twice, in blocks, which takes about the square root of its rows."""
-    whole = 8 * len(window.lows) * window.width * grid.wiring.states
-    return "all" if whole <= min(memory, _SMALL_TABLE) else "blocks"
 
 
 class TableSolver(Solver):
@@ -52,7 +46,7 @@ class TableSolver(Solver):
 
     @property
     def method(self) -> str:
-        runs = any(arc.run is not None for arc in self._binder.wiring.arcs)
+        runs = self._binder.wiring.runs
         cells = "mn" if self._band is None else "mw"
         time = f"O({cells} log(m + n)) for concave and convex runs, else O({cells}(m + n))" if runs else f"O({cells})"
         return f"{self._binder.wiring.states} states, row by row in scalars; {time}"
@@ -80,9 +74,7 @@ class TableSolver(Solver):
         return self._filled(grid, self._first_window(*grid.size), trace)
 
     def _filled(self, grid: Grid, window: Window, trace: bool) -> Table:
-        return Table(
-            grid, BEST, window, self.memory, keep_for_one_path(grid, window, self.memory) if trace else "nothing"
-        )
+        return Table(grid, BEST, window, self.memory, keep_within(grid, window, self.memory) if trace else "nothing")
 
 
 class BandDoubling(TableSolver):

@@ -53,4 +53,4 @@ def in_order(jobs: Iterable[Callable[[], Result]], threads: int) -> Iterator[Res
             yield running.popleft().result()
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -11,7 +11,7 @@ from pathgraph.dag.walks import best_paths, ranked_paths
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.sweeps import BEST
-from pathgraph.kernels.table import Table
+from pathgraph.kernels.table import Table, keep_within
 from pathgraph.model import Scores, Trace
 from pathgraph.questions.pair import Form, Pair, Scaled
 
@@ -19,14 +19,15 @@ Places = NDArray[np.intp]
 """Query and target positions, as an array of shape (count, 2)."""
 
 
-def _filled(pair: Pair, form: Form = "exact", spare: int = 0) -> tuple[Scaled, Table]:
+def _filled(pair: Pair, form: Form = "exact", spare: int = 0, read_once: bool = False) -> tuple[Scaled, Table]:
     scaled = pair.scaled(form)
-    return scaled, Table(scaled.grid, BEST, pair.window, pair.memory, spare=spare)
+    keep = keep_within(scaled.grid, pair.window, pair.memory - spare) if read_once else "all"
+    return scaled, Table(scaled.grid, BEST, pair.window, pair.memory, keep, spare=spare)
 
 
 def count(pair: Pair) -> int:
     """How many alignments `optima` yields, exactly, in the time of a second pass over the table."""
-    scaled, table = _filled(pair)
+    scaled, table = _filled(pair, read_once=True)
     best, local = table.total, pair.asker.mode.local
     if best == -math.inf or (pair.allows_empty and (best < 0 or (local and best == 0))):
         return int(pair.allows_empty)
@@ -52,13 +53,13 @@ def near_optimal(pair: Pair, delta: float) -> tuple[Places, Places]:
     """The letter pairs that lie in some, and in all, of the alignments within `delta` of the best."""
     if not 0 <= delta < math.inf:
         raise PathgraphError(f"delta must be 0 or more, and finite, not {delta}")
-    scaled, table = _filled(pair, "best", spare=9 * math.prod(pair.size))
+    scaled, table = _filled(pair, "best", spare=9 * math.prod(pair.size), read_once=True)
     best = max(table.total, 0 if pair.allows_empty else -math.inf)
     if best == -math.inf:
         return np.zeros((0, 2), np.intp), np.zeros((0, 2), np.intp)
     reach = delta * (scaled.factor or 1)
     lowest = best - reach - (scaled.tolerance or 1e-13) * max(abs(best), reach)
-    through = table.backward("pairs")
+    through = table.backward("letters")
     within = through.paired >= lowest
     # A path does without a pair if it gives that query letter another partner or none, or does not reach it.
     starts_later = np.maximum.accumulate(through.starts[::-1])[::-1][1:]
@@ -88,5 +89,5 @@ def arrows(pair: Pair) -> set[tuple[int, int, int, int]]:
         for j, values in enumerate(table.row(i), low):
             lowest = values.max() - scaled.tolerance * abs(values.max()) if values.max() > -math.inf else math.inf
             ways = (way for state in range(len(values)) for way in lattice.ways_into((i, j, state)))
-            found |= {(*way.tail[:2], i, j) for way in ways if way.tag and way.through >= lowest}
+            found |= {(way.tail[0], way.tail[1], i, j) for way in ways if way.tag and way.through >= lowest}
     return {arrow for arrow in found if arrow[:2] != arrow[2:]}

@@ -13,15 +13,16 @@ import numpy as np
 
 from pathgraph.dag.paths import check_temperature
 from pathgraph.dag.walks import sampled_paths
+from pathgraph.kernels.backward import Wanted
+from pathgraph.kernels.binder import Binder
 from pathgraph.kernels.grid import Grid, Weight
 from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.plans import reported
-from pathgraph.kernels.simd_solver import MachineSolver
-from pathgraph.kernels.solver import Problem
-from pathgraph.kernels.sweeps import LOG_SUM, SUM, Wanted
-from pathgraph.kernels.table import Keep, Table, Through
+from pathgraph.kernels.sweeps import BEST, LOG_SUM, SUM
+from pathgraph.kernels.table import Keep, Table, Through, keep_within
+from pathgraph.kernels.table_solvers import best_in
 from pathgraph.model import Model, Move, Scores, Trace
-from pathgraph.model.record import DELETION, INSERTION, PAIR, Formula
+from pathgraph.model.record import DELETION, INSERTION, PAIR
 from pathgraph.questions.pair import Form, Pair
 from pathgraph.scheme import Matrix
 from pathgraph.scheme.derivatives import Usage
@@ -49,6 +50,8 @@ def _sums(pair: Pair, temperature: float, keep: Keep, wanted: Wanted, form: Form
     check_temperature(temperature)
     logs, empty = pair.grid(form).map(lambda part: part / temperature), 0 if pair.allows_empty else -math.inf
     spare = 8 * math.prod(pair.size) * (wanted == "pairs")
+    if keep == "blocks":
+        keep = keep_within(logs, pair.window, pair.memory - spare)
     if sums := _plain_sums(pair, logs, temperature, keep, wanted, spare):
         return sums
     table = Table(logs, LOG_SUM, pair.window, pair.memory, keep, spare=spare)
@@ -90,17 +93,21 @@ def log_partition(pair: Pair, temperature: float) -> float | None:
 
 def posteriors(pair: Pair, temperature: float) -> Scores | None:
     """For each query letter and target letter, the chance that they are paired."""
-    sums = _sums(pair, temperature, "all", "pairs")
+    sums = _sums(pair, temperature, "blocks", "pairs")
     return sums.chances(sums.through.paired) if sums.through and sums.log_total > -math.inf else None
 
 
 def expected_pairs_path(pair: Pair, chances: Scores) -> Trace:
     """The columns, in the pair's mode, whose letter pairs have the greatest sum of `chances`. That sum is its score."""
-    formula = Formula((), (True, True), lambda _, i, j, k: np.where(chances[i, j] > 0, chances[i, j], -math.inf))
-    mode, gaps = pair.asker.mode, (Move(("M",), "M", DELETION), Move(("M",), "M", INSERTION))
-    model = Model((Move(("M",), "M", PAIR, formula=formula), *gaps), ("M",), ("M",))
-    trace = MachineSolver(Problem(model, mode, False, pair.memory)).trace(pair.query, pair.target)
-    assert trace is not None  # Gaps alone always make a path.
+    moves = Move(("M",), "M", PAIR, letters=np.zeros((2, 2))), Move(("M",), "M", DELETION), Move(("M",), "M", INSERTION)
+    (m, n), binder = pair.size, Binder(Model(moves, ("M",), ("M",)), pair.asker.mode, pair.memory)
+    table = np.full((1, m + 1, n + 1), -math.inf)
+    np.copyto(table[0, 1:, 1:], chances, where=chances > 0)
+    rows, columns = np.arange(m + 1, dtype=np.uint32), np.arange(n + 1, dtype=np.uint32)  # Each is a class of its own.
+    grid = replace(binder.bind(pair.query, [pair.target]), row_classes=rows, column_classes=columns, tables=table)
+    keep = keep_within(grid, pair.window, pair.memory)
+    trace = best_in(Table(grid, BEST, pair.window, pair.memory, keep), pair.allows_empty, None)
+    assert trace is not None  # Wherever an alignment exists, this model has a path too.
     return trace
 
 
@@ -117,7 +124,7 @@ def sample(pair: Pair, temperature: float, seed: int) -> Iterator[Trace]:
 def gradient(pair: Pair, temperature: float) -> dict[str, float | Matrix] | None:
     """The derivative of `log_partition` by each param and matrix entry: that of each score, times its expected use."""
     scheme = pair.asker.scheme
-    sums = _sums(pair, temperature, "all", "usage", "exact" if _runs_stay_affine(pair) else "runs")
+    sums = _sums(pair, temperature, "blocks", "usage", "exact" if _runs_stay_affine(pair) else "runs")
     if sums.through is None or sums.log_total == -math.inf:
         return None
     return scheme.gradient(
@@ -139,7 +146,7 @@ def _runs_stay_affine(pair: Pair) -> bool:
     probes = [
         Usage(move.origin[0], np.convolve(random.random(longest - 2), [1, -2, 1]), (), _NOWHERE, _NOWHERE, lengths)
         for move in runs
-        if move.formula is None and np.isfinite(move.run).all()
+        if move.formula is None and move.run is not None and np.isfinite(move.run).all()
     ]
     slopes = scheme.gradient(probes, pair.letters).values()
     return all(np.abs(s.values if isinstance(s, Matrix) else s).max() < 1e-12 * longest**2 for s in slopes)

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from pathgraph.dag.semirings import TOLERANCE
@@ -20,7 +20,7 @@ from pathgraph.scheme import Letters, Scheme
 LetterLists = tuple[tuple[str, ...], tuple[str, ...]]
 
 Form = Literal["best", "exact", "runs"]
-"""How far runs become states: wherever best scores are kept, only where each alignment stays one path, or not at all."""
+"""How far runs become states: wherever best scores are kept, only where an alignment stays one path, or never."""
 
 
 class Asker:
@@ -39,17 +39,19 @@ class Asker:
         codes = first.encode(query, "the query"), second.encode(target, "the target")
         return Pair(self, (query, target), (first.letters, second.letters), *codes)
 
-    def binder(self, mode: Mode, longest: int, letters: LetterLists, form: Form) -> Binder:
+    def binder(self, mode: Mode, size: tuple[int, int], letters: LetterLists, form: Form) -> Binder:
         """Pairs share the binder of the next power of two, unless the scheme fails or turns slower on the way there."""
+        longest, details = max(size), (mode, letters, form, mode.allows_empty(*size))
         with suppress(PathgraphError):
-            shared = self._binder(mode, 1 << (max(longest * self.scheme.has_runs, 32) - 1).bit_length(), letters, form)
-            if longest < 32 or all(arc.run is None for arc in shared.wiring.arcs):
+            shared = self._binder(1 << (max(longest * self.scheme.has_runs, 32) - 1).bit_length(), *details)
+            if longest <= 32 or not shared.wiring.runs:
                 return shared
-        return self._binder(mode, max(longest, 1), letters, form)
+        return self._binder(max(longest, 1), *details)
 
-    def _new_binder(self, mode: Mode, longest: int, letters: LetterLists, form: Form) -> Binder:
+    def _new_binder(self, longest: int, mode: Mode, letters: LetterLists, form: Form, fresh: bool) -> Binder:
         model = self.scheme.lower(mode, longest, letters)
-        return Binder(model if form == "runs" else runs_as_states(model, form == "exact"), mode, self.planner.memory)
+        model = model if form == "runs" else runs_as_states(model, one_path_each=form == "exact")
+        return Binder(model, mode, self.planner.memory, fresh)
 
 
 @dataclass(frozen=True)
@@ -95,16 +97,16 @@ class Pair:
     def sign(self) -> int:
         return -1 if self.asker.scheme.is_distance else 1
 
-    @property
+    @cached_property
     def window(self) -> Window:
         return Window.band(*self.size, self.asker.band)
 
-    @property
+    @cached_property
     def allows_empty(self) -> bool:
         return self.asker.mode.allows_empty(*self.size)
 
     def grid(self, form: Form, mode: Mode | None = None) -> Grid:
-        binder = self.asker.binder(mode or self.asker.mode, max(self.size), self.letters, form)
+        binder = self.asker.binder(mode or self.asker.mode, self.size, self.letters, form)
         return binder.bind(self.query, [self.target])
 
     def scaled(self, form: Form, mode: Mode | None = None) -> Scaled:

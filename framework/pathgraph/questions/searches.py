@@ -10,8 +10,7 @@ from pathgraph.dag.walks import Way, best_paths
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.sweeps import BEST
-from pathgraph.kernels.table import Table, Window
-from pathgraph.kernels.table_solvers import keep_for_one_path
+from pathgraph.kernels.table import Table, Window, keep_within
 from pathgraph.model import Mode, Scores, Trace
 from pathgraph.questions.pair import Pair, Scaled
 
@@ -55,7 +54,7 @@ def extension(pair: Pair, drop: float) -> Trace:
     pair.asker.scheme.mode("local")  # Distances cannot be extended, for the same reason.
     scaled, window = pair.scaled("best", Mode(anchored=True)), Window.of(*pair.size)
     Table(scaled.grid, BEST, window, pair.memory, "nothing", drop=drop * (scaled.factor or 1))
-    keep = keep_for_one_path(scaled.grid, window, pair.memory)
+    keep = keep_within(scaled.grid, window, pair.memory)
     return _first_best(scaled, Table(scaled.grid, BEST, window, pair.memory, keep))[0]
 
 
@@ -73,7 +72,7 @@ def tandem(pair: Pair, period: int) -> Trace:
             "wraparound needs deletions that cost no less as they grow", hint="or it could go round for ever"
         )
     scaled, window = pair.scaled("exact", scheme.mode("local")), Window.of(*pair.size)
-    keep = keep_for_one_path(scaled.grid, window, pair.memory)
+    keep = keep_within(scaled.grid, window, pair.memory)
     return _first_best(scaled, Table(scaled.grid, BEST, window, pair.memory, keep, period=period))[0]
 
 

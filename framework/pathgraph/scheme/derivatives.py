@@ -138,7 +138,7 @@ def _seed(tape: _Tape, program: Program, usage: Usage, letters: LetterLists) -> 
     taken = usage.counts != 0
 
     def cases(values: Indices) -> Indices:
-        return np.broadcast_to(values, taken.shape)[taken]
+        return np.asarray(np.broadcast_to(values, taken.shape)[taken])
 
     counts, codes = usage.counts[taken], [cases(code) for code in usage.letters]
     written = program.machine.moves[usage.move] if program.machine else None
@@ -153,7 +153,7 @@ def _seed(tape: _Tape, program: Program, usage: Usage, letters: LetterLists) -> 
             written.rule, move_arguments(written, letters, codes, cases(usage.i), cases(usage.j), lengths), counts
         )
     elif usage.lengths is not None and (rule := program.rule("deletion" if on_target else "insertion", "gap")):
-        by_length = np.bincount(cases(usage.lengths), counts, 2)
+        by_length = np.bincount(cases(usage.lengths), counts, 2).astype(np.float64)
         if program.split:
             costs = tape.rule(rule, np.arange(1.0, len(by_length)))
             by_length = divided_counts(np.concatenate([[0], costs]), by_length)

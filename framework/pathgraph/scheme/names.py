@@ -39,7 +39,7 @@ class Names:
         self.imported: dict[str, Callable[..., float | str]] = {}
 
     def used_by(self, definition: Definition, unused: Collection[str] = ()) -> Iterator[str]:
-        """The keys of the definitions, and the names of the tracks, that this one uses. `unused` names are for hints."""
+        """The keys of the definitions and tracks that this one uses. `unused` names are for hints."""
         local: list[str] = []
         for parameter in definition.parameters:
             if parameter.name in local:

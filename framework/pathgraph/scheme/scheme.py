@@ -111,9 +111,8 @@ class Scheme:
                 raise PathgraphError(f"the scheme {self.name} needs the numbers of its track {name!r}", hint=hint)
             for sequence in queries if role == "query" else targets:
                 if len(sequence) != len(track.values):
-                    raise PathgraphError(
-                        f"the track {name!r} has {len(track.values):,} numbers, but the {role} has {len(sequence):,} letters"
-                    )
+                    cause = f"the track {name!r} has {len(track.values):,} numbers"
+                    raise PathgraphError(f"{cause}, but the {role} has {len(sequence):,} letters")
 
     def ungapped(self) -> Self:
         """A copy in which every gap is forbidden."""
