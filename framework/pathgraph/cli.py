@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, get_origin
 
@@ -18,6 +19,7 @@ from pathgraph.registry import registered
 from pathgraph.tasks import REQUIRED, Parameter, Task, summary
 
 _INTERRUPTED = 130
+_LINES_HELD_BACK = 1000
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -105,7 +107,10 @@ def _command(task: Task) -> Callable[..., None]:
         try:
             with nullcontext(sys.stdout) if output in (None, Path("-")) else atomic_writer(output) as stream:
                 table = task.call(task.bind(given, Path()))
-                stream.writelines(line + "\n" for line in getattr(table, f"as_{form}")())
+                lines = (line + "\n" for line in getattr(table, f"as_{form}")())
+                # A program reading a pipe should not take the start of a failed run for a result.
+                stream.writelines([] if stream.isatty() else list(islice(lines, _LINES_HELD_BACK)))
+                stream.writelines(lines)
                 stream.flush()
         except BrokenPipeError:  # The reader has all that it wants. Keep the flush at exit quiet too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

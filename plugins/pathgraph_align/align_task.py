@@ -1,21 +1,13 @@
 """The task `align`."""
 
 import math
-from collections.abc import Iterable
 
-from pathgraph_align.alignment import Alignment
 from pathgraph_align.pairs import Paths, Scoring, Sources, Work
 from pathgraph_align.report import SCORE_COLUMNS, Alignments, alignment_row
 
 
 def align(
-    sources: Sources,
-    scoring: Scoring,
-    paths: Paths,
-    *,
-    score_only: bool = False,
-    solver: str | None = None,
-    threads: int = 1,
+    sources: Sources, scoring: Scoring, paths: Paths, *, score_only: bool = False, solver: str | None = None
 ) -> Alignments:
     """Align every query with every target.
 
@@ -29,20 +21,18 @@ def align(
     """
     work = Work(sources, scoring, paths, solver)
     letters = [record.letters for record in work.queries], [record.letters for record in work.targets]
-    has_tracks = bool(work.scheme.tracks)  # Then each pair has an aligner of its own.
-    if score_only:
-        scores: Iterable[float | None] = (aligner.score(q.letters, t.letters) for q, t, aligner in work)
-        if not has_tracks:
-            scores = map(_plain, work.aligner.scores(*letters, threads, paired=work.paired).flat)
-        rows = (
-            dict(zip(SCORE_COLUMNS, (q.name, t.name, s), strict=True))
-            for (q, t), s in zip(work.pairs(), scores, strict=True)
-        )
-        return Alignments.of(work, rows, SCORE_COLUMNS)
-    found: Iterable[Alignment | None] = (aligner.align(q.letters, t.letters) for q, t, aligner in work)
-    if not has_tracks:
-        found = work.aligner.alignments(*letters, threads, paired=work.paired)
-    return Alignments.of(work, (alignment_row(*pair, each) for pair, each in zip(work.pairs(), found, strict=True)))
+    # With tracks, each pair has an aligner of its own, so pairs cannot share SIMD lanes.
+    if not score_only:
+        if work.scheme.tracks:
+            return Alignments.each(work, lambda aligner, query, target: [aligner.align(query, target)])
+        found = work.aligner.alignments(*letters, work.threads, paired=work.paired)
+        return Alignments.of(work, (alignment_row(*pair, each) for pair, each in zip(work.pairs(), found, strict=True)))
+    if work.scheme.tracks:
+        scored = work.each(lambda aligner, query, target: [aligner.score(query, target)])
+    else:
+        scores = work.aligner.scores(*letters, work.threads, paired=work.paired).flat
+        scored = ((*pair, _plain(score)) for pair, score in zip(work.pairs(), scores, strict=True))
+    return Alignments.of(work, ({"query": q.name, "target": t.name, "score": s} for q, t, s in scored), SCORE_COLUMNS)
 
 
 def _plain(score: float) -> float | None:

@@ -67,6 +67,7 @@ class Aligner:
         }
         self._asker = Asker(self.scheme, self.mode, memory, solver, band)
         self._planner, self._alphabet = self._asker.planner, shared_alphabet(self.scheme)
+        self.memory = self._planner.memory
 
     def __repr__(self) -> str:
         return f"<Aligner {self.scheme.name}, {self.mode}>"

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pathgraph import PathgraphError
 from pathgraph.dag import total
-from pathgraph.model import Codes, Mode, Segment, along_columns
+from pathgraph.model import Codes, Mode, Segment, along_columns, cigar_columns
 from pathgraph.scheme import Alphabet, Scheme
 from pathgraph_align.inputs import SchemeLike, Tracks, as_letters, as_scheme, shared_alphabet
 
@@ -63,7 +63,7 @@ class Alignment:
     @property
     def pairs(self) -> NDArray[np.intp]:
         """The query and target position of each letter pair, as an array of shape (count, 2)."""
-        columns = self._columns().encode()
+        columns = cigar_columns(self.cigar).encode()
         query, target = (np.frombuffer(columns.replace(null, b""), np.uint8) == ord("M") for null in (b"D", b"I"))
         return np.array([query.nonzero()[0] + self.query_span[0], target.nonzero()[0] + self.target_span[0]]).T
 
@@ -101,7 +101,7 @@ class Alignment:
         a, b = first.encode(query, "the query"), second.encode(target, "the target")
         if scheme.is_machine and self.cigar:
             model = scheme.lower(Mode(), max(len(a), len(b)), (first.letters, second.letters))
-            graph = along_columns(model, a, b, (self.query_span[0], self.target_span[0]), self._columns())
+            graph = along_columns(model, a, b, (self.query_span[0], self.target_span[0]), cigar_columns(self.cigar))
             score = float(total(graph.dag, graph.source, graph.sink, "best"))
         else:
             score = self._short_form_score(scheme, first, a, b) if self.cigar else 0.0
@@ -139,9 +139,6 @@ class Alignment:
             middle = " " * (8 + digits) + glue.join(map(str.ljust, marks[part], widths))
             blocks.append("\n".join([lines[0], middle.rstrip(), lines[1]]))
         return "\n\n".join(blocks) or "(the empty alignment)"
-
-    def _columns(self) -> str:
-        return "".join([kind * int(digits) for digits, kind in _RUN.findall(self.cigar)])
 
     def _runs(self) -> Iterator[tuple[str, int, int, int]]:
         """Each run of the CIGAR: its kind, where it starts in the query and the target, and its length."""

@@ -3,18 +3,23 @@
 import logging
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pathgraph import PathgraphError, PathOrText, registered, suggest
+from pathgraph.kernels import in_order, thread_count
 from pathgraph.scheme import Alphabet, Scheme
 from pathgraph_align.aligner import Aligner
 from pathgraph_seq import Record, guess_alphabet, read_bedgraph, read_sequences
 
 log = logging.getLogger(__name__)
+
+Found = TypeVar("Found")
 
 _DEFAULT_SCHEMES = {"dna": "dna", "protein": "blosum62"}
 _LOOKS_LIKE_A_PATH = re.compile(r"[/\\]|\w\.\w+$")
@@ -39,6 +44,7 @@ class Scoring:
     literal: bool = False
     input_format: str | None = None
     memory: str = "1G"
+    threads: int = 1
 
 
 @dataclass(frozen=True)
@@ -80,12 +86,9 @@ class Work:
         self, sources: Sources, scoring: Scoring, paths: Paths | None = None, solver: str | None = None
     ) -> None:
         paths, scheme = paths or Paths(), scoring.scheme
-        queries = _records(sources.query, "query", scoring)
-        targets = (
-            queries
-            if sources.query == sources.target and is_path(sources.query) and not scoring.literal
-            else _records(sources.target, "target", scoring)
-        )
+        queries = targets = _records(sources.query, "query", scoring)
+        if sources.target != sources.query or queries[0].place is None:  # One file is read once: it may be a pipe.
+            targets = _records(sources.target, "target", scoring)
         if scheme is None:
             kind = guess_alphabet(record.letters for record in (*queries, *targets))
             scheme = Scheme.load(_DEFAULT_SCHEMES[kind])
@@ -97,9 +100,10 @@ class Work:
             cause = f"cannot pair {len(queries):,} queries with {len(targets):,} targets"
             raise PathgraphError(cause, hint="give as many of each, or leave out --paired")
         self._tracks = self._read_tracks(scoring.track)
-        self.aligner = Aligner(
-            self.scheme, paths.mode, free_ends=paths.free_ends, band=paths.band, memory=scoring.memory, solver=solver
+        self._new_aligner = partial(
+            Aligner, self.scheme, paths.mode, free_ends=paths.free_ends, band=paths.band, solver=solver
         )
+        self.aligner, self.threads = self._new_aligner(memory=scoring.memory), thread_count(scoring.threads)
         self.is_heuristic = paths.band is not None or (
             solver is not None and not registered("solvers").require(solver).exact
         )
@@ -111,17 +115,35 @@ class Work:
                 f"this takes one pair, but there are {len(self.queries):,} queries and {len(self.targets):,} targets"
             )
             raise PathgraphError(cause)
-        return next(iter(self))
+        return self.queries[0], self.targets[0], self._with_tracks(self.aligner, self.queries[0], self.targets[0])
 
     def pairs(self) -> Iterator[tuple[Record, Record]]:
         return zip(self.queries, self.targets, strict=True) if self.paired else product(self.queries, self.targets)
 
-    def __iter__(self) -> Iterator[tuple[Record, Record, Aligner]]:
-        """Each pair, with the aligner that has its tracks."""
-        for query, target in self.pairs():
-            names = {"query": query.name, "target": target.name}
-            tracks = {name: values[names[self.scheme.tracks[name]]] for name, values in self._tracks.items()}
-            yield query, target, self.aligner.with_tracks(tracks) if tracks else self.aligner
+    def each(self, ask: Callable[[Aligner, str, str], Iterable[Found]]) -> Iterator[tuple[Record, Record, Found]]:
+        """What `ask` finds for each pair, in order.
+
+        Threads share the memory budget. A pair that its thread's share is too little for is asked again with all of it.
+        """
+        threads = min(self.threads, len(self.queries) * len(self.targets))
+        sharing = self._new_aligner(memory=self.aligner.memory // threads) if threads > 1 else None
+
+        def attempt(query: Record, target: Record) -> Iterable[Found] | None:
+            with suppress(PathgraphError):
+                if sharing is not None:
+                    return list(ask(self._with_tracks(sharing, query, target), query.letters, target.letters))
+            return None
+
+        attempts = in_order((partial(attempt, *pair) for pair in self.pairs()), threads)
+        for (query, target), found in zip(self.pairs(), attempts, strict=True):
+            if found is None:
+                found = ask(self._with_tracks(self.aligner, query, target), query.letters, target.letters)
+            yield from ((query, target, item) for item in found)
+
+    def _with_tracks(self, aligner: Aligner, query: Record, target: Record) -> Aligner:
+        names = {"query": query.name, "target": target.name}
+        tracks = {name: values[names[self.scheme.tracks[name]]] for name, values in self._tracks.items()}
+        return aligner.with_tracks(tracks) if tracks else aligner
 
     def _read_tracks(self, files: Mapping[str, Path]) -> dict[str, Mapping[str, Any]]:
         tracks: dict[str, Mapping[str, Any]] = {}

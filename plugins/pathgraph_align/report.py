@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from itertools import groupby
+from itertools import groupby, starmap
 from typing import Any, Self
 
 from pathgraph import PathgraphError, Table
@@ -44,11 +44,7 @@ def pair_table(
 ) -> Table:
     """The rows that `ask` gives for each pair, each led by the two names."""
     columns = ("query", "target", *columns)
-    rows = (
-        dict(zip(columns, (query.name, target.name, *values), strict=True))
-        for query, target, aligner in work
-        for values in ask(aligner, query.letters, target.letters)
-    )
+    rows = (dict(zip(columns, (q.name, t.name, *values), strict=True)) for q, t, values in work.each(ask))
     return Table(columns, rows, columns[:2], metrics or {})
 
 
@@ -85,8 +81,7 @@ class Alignments(Table):
         cls, work: Work, ask: Callable[[Aligner, str, str], Iterable[Alignment | None]], is_distance: bool | None = None
     ) -> Self:
         """The alignments that `ask` gives for each pair."""
-        rows = (alignment_row(q, t, found) for q, t, aligner in work for found in ask(aligner, q.letters, t.letters))
-        return cls.of(work, rows, is_distance=is_distance)
+        return cls.of(work, starmap(alignment_row, work.each(ask)), is_distance=is_distance)
 
     def as_table(self) -> Iterator[str]:
         """Each alignment in blocks with a match line, or just the scores."""

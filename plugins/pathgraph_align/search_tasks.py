@@ -69,8 +69,7 @@ def tandem(sources: Sources, scoring: Scoring) -> Alignments:
     work = Work(sources, scoring, Paths(mode="local"))
 
     def rows() -> Iterator[dict[str, Any]]:
-        for query, motif, aligner in work:
-            found = aligner.tandem(query.letters, motif.letters)
+        for query, motif, found in work.each(lambda a, q, t: [a.tandem(q, t)]):
             copies = (found.target_span[1] - found.target_span[0]) / len(motif.letters)
             yield alignment_row(query, Record(motif.name, str(found.target)), found) | {"copies": copies}
 
@@ -87,8 +86,8 @@ def circular(sources: Sources, scoring: Scoring) -> Alignments:
         raise PathgraphError("a scheme with tracks cannot be used on rotations")
 
     def rows() -> Iterator[dict[str, Any]]:
-        for query, target, aligner in work:
-            rotation, found = best_rotation(aligner, query.letters, target.letters) or (None, None)
+        for query, target, best in work.each(lambda a, q, t: [best_rotation(a, q, t)]):
+            rotation, found = best or (None, None)
             yield alignment_row(query, target, found) | {"rotation": rotation}
 
     return Alignments.of(work, rows(), (*COLUMNS, "rotation"), changes_targets=True)

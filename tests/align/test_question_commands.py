@@ -157,3 +157,10 @@ def test_bad_edge_lists(cli, text, message):
 def test_edge_lists_as_people_write_them(ask, text):
     Path("e").write_text(text)
     assert ask("dag", "path", "e", fields="weight nodes") == [(2, ["a", "b"])]
+
+
+def test_threads_change_nothing_even_where_their_share_of_memory_is_too_small(cli):
+    Path("s.fa").write_text("".join(f">s{n}\n{'ACGTTGCA' * n}\n" for n in (1, 25, 3, 2)))
+    command = "k-best", "s.fa", "s.fa", "--k", 2, "--memory"
+    assert cli(*command, "1500K", "--threads", 2).out == cli(*command, "1500K").out
+    assert "200 with 200 letters needs" in cli(*command, "750K", "--threads", 2, fails=True).err

@@ -5,6 +5,8 @@ import re
 import pytest
 from Bio.Align import substitution_matrices
 from Bio.Seq import Seq
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from oracles import MODES, mutate, random_letters, seeded
 from pathgraph import PathgraphError, registered
@@ -168,3 +170,18 @@ def test_machines_of_pairs_and_gaps_agree_with_the_interpreter(seed):
             pair = [random_letters(rng, "AB", rng.randint(0, 7)) for _ in "qt"]
             found, expected = aligner.align(*pair), reference.score(*pair)
             assert (found and found.score) == expected == (found and found.rescore(scheme)), (scheme.text, ends, pair)
+
+
+SIDES = st.sampled_from(["-", "a", "b c", '"A"', '""', '"E"', "run(k)", "ran(k)", "i", "a /", ""])
+SCORES = st.sampled_from(["0", "-inf", "k", "a == b", "a", "x[i]", "x[a]", "1 / i", "NUC.4.4[b, c]", "0 as", "0 as y"])
+STATES = st.sampled_from(["M", "X", "M, X", "M, M", "start", "in"])
+
+
+@given(st.lists(st.tuples(STATES, STATES, SIDES, SIDES, SCORES), max_size=2))
+@settings(derandomize=True, deadline=None, database=None, max_examples=300)
+def test_any_moves_give_a_score_or_our_own_error(moves):
+    text = HEAD + "track query x\n" + "".join("{} -> {} {} / {} : {}\n".format(*move) for move in moves)
+    try:
+        assert Aligner(Scheme.from_text(text), solver="reference", tracks={"x": [1, 2]}).score("AC", "AG") >= 2
+    except PathgraphError as error:
+        assert error.place.line >= 6 and error.hint

@@ -37,7 +37,7 @@ class Outcome:
         for row in self.rows:
             about = tuple(row[column] for column in self.table.item)
             if row.get(metric) is not None:
-                found[about, seen[about]] = float(row[metric])
+                found[about, seen[about]] = float(min(row[metric], 1e300))  # A count may be too large for a float.
             seen[about] += 1
         return found
 

@@ -17,5 +17,6 @@ from pathgraph.kernels.planner import Planner
 from pathgraph.kernels.plans import Plan
 from pathgraph.kernels.shapes import GapShape, gap_shape
 from pathgraph.kernels.solver import Problem, Solver
+from pathgraph.kernels.threads import in_order, thread_count
 
-__all__ = ["GapShape", "Plan", "Planner", "Problem", "Solver", "gap_shape"]
+__all__ = ["GapShape", "Plan", "Planner", "Problem", "Solver", "gap_shape", "in_order", "thread_count"]

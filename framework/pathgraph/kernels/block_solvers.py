@@ -1,6 +1,5 @@
 """Two classic ways to go by blocks. Neither beats the SIMD kernels, so only a user selects them."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -15,7 +14,7 @@ from pathgraph.kernels.memory import require_memory
 from pathgraph.kernels.simd_solver import SimdSolver
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
-from pathgraph.model import Codes, Model, Move, Scores, Trace
+from pathgraph.model import Codes, Model, Move, Scores, Trace, cigar_columns
 from pathgraph.model.record import DELETION, INSERTION, PAIR, trace_of
 
 
@@ -121,19 +120,15 @@ class BlockAlignment(Solver):
         if outer is None:
             return None
         steps, sides = [], (iter(query_blocks.tolist()), iter(target_blocks.tolist()))
-        for kind in _columns(outer.cigar):
+        for kind in cigar_columns(outer.cigar):
             a, b = (none if kind == null else blocks[next(side)] for side, null in zip(sides, "DI", strict=True))
             found = inner.trace(a, b)
-            steps += [(column != "D", column != "I", "") for column in _columns(found.cigar if found else "")]
+            steps += [(column != "D", column != "I", "") for column in cigar_columns(found.cigar if found else "")]
         return trace_of(outer.score, 0, 0, steps)
 
 
 def _block_size(m: int, n: int) -> int:
     return max(1, (max(m, n).bit_length() - 1) // 4)
-
-
-def _columns(cigar: str) -> str:
-    return "".join(kind * int(digits) for digits, kind in re.findall(r"(\d+)(\D)", cigar))
 
 
 def _distinct_blocks(query: Codes, target: Codes, size: int) -> tuple[list[Codes], list[Codes]]:

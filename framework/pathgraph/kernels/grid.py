@@ -16,11 +16,9 @@ import numpy as np
 
 from pathgraph.kernels.scale import whole_factor
 from pathgraph.model import Codes, Move, Scores
-from pathgraph.model.record import Indices, Step
+from pathgraph.model.record import UNREAD, Indices, Step
 
 Kind = Literal["cost", "row", "column", "table"]
-
-_NOWHERE = np.zeros((), int)
 
 
 class Weight(NamedTuple):
@@ -82,8 +80,8 @@ class Cases(NamedTuple):
     weight: Weight | int
     """Or the number of a run."""
     letters: Sequence[Indices] = ()
-    i: Indices = _NOWHERE
-    j: Indices = _NOWHERE
+    i: Indices = UNREAD
+    j: Indices = UNREAD
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,7 @@ from pathgraph.model import Mode, Scores
 
 BLOCK_BYTES = 16
 LOOKUP_ENTRIES = 32
+LIMB_BITS = 62  # Of each word of a large count, which leaves room for the sum of two and a carry.
 
 
 class InstructionSet(NamedTuple):

@@ -6,9 +6,9 @@ from typing import Any
 from numba import njit, types
 from numba.extending import intrinsic
 
-inlined = njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+from pathgraph.kernels.lanes import LIMB_BITS
 
-LIMB_BITS = 62
+inlined = njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @intrinsic

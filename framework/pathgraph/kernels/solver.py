@@ -8,7 +8,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.kernels.memory import require_memory
 from pathgraph.kernels.threads import checkpoint
 from pathgraph.model import Codes, Mode, Model, Scores, Trace, best_trace
@@ -26,11 +25,6 @@ class Problem:
     """The most bytes that the tables for one call may take."""
     band: int | None = None
     """If given, paths keep within this many diagonals of those that join the corners."""
-
-    @property
-    def tolerance(self) -> float:
-        """The share by which two scores may differ and still be tied."""
-        return 0.0 if self.whole else TOLERANCE
 
 
 class Solver(ABC):

@@ -15,6 +15,7 @@ from pathgraph.kernels.backward import Wanted, backward_source
 from pathgraph.kernels.counting import counting_source
 from pathgraph.kernels.forward import Extras, forward_source
 from pathgraph.kernels.grid import Arc, Grid
+from pathgraph.kernels.lanes import LIMB_BITS
 from pathgraph.kernels.memory import require_memory
 from pathgraph.kernels.shapes import CANDIDATE, candidate_list
 from pathgraph.kernels.sweeps import BEST, LOG_SUM, SUM, Spelling
@@ -25,7 +26,6 @@ Keep = Literal["all", "blocks", "nothing"]
 """What a table keeps: every row, enough to recompute any block of rows, or only the rows that the next one reads."""
 
 _NO_BANS = np.zeros((0, 0), np.bool_)
-_LIMB_BITS = 62
 _SMALL_TABLE = 64 << 20  # Beyond this, paging a table in takes about as long as computing it again.
 
 
@@ -221,7 +221,7 @@ class Table:
             counts[:2] = 1
             if not any(self._sweep_back(kernel, (counts, backs + 2, limbs, self.total, tolerance))):
                 digits = counts[limbs + 1 : limbs + 1 + counts[limbs]].tolist()
-                return sum(digit << (_LIMB_BITS * place) for place, digit in enumerate(digits))
+                return sum(digit << (LIMB_BITS * place) for place, digit in enumerate(digits))
             limbs *= 4
 
     def _bases(self, rows: int) -> NDArray[np.intp]:

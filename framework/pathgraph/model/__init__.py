@@ -6,7 +6,7 @@ the two over a pair of sequences into a plain graph; `best_trace` on it is the r
 
 from pathgraph.model.interpreter import PathGraph, along_columns, best_trace, path_graph
 from pathgraph.model.mode import Mode
-from pathgraph.model.record import Codes, Model, Move, Scores, Segment, Trace
+from pathgraph.model.record import Codes, Model, Move, Scores, Segment, Trace, cigar_columns
 
 __all__ = [
     "Codes",
@@ -19,5 +19,6 @@ __all__ = [
     "Trace",
     "along_columns",
     "best_trace",
+    "cigar_columns",
     "path_graph",
 ]

@@ -23,6 +23,9 @@ FRESH = "^"
 
 Indices = NDArray[np.integer[Any]]
 
+UNREAD = np.zeros((), int)
+"""Stands for a position or length that a score does not read."""
+
 
 @dataclass(frozen=True, eq=False)
 class Formula:
@@ -146,6 +149,15 @@ class Trace(NamedTuple):
 
 
 EMPTY = Trace(0, "", (0, 0), (0, 0))
+
+
+def cigar_columns(cigar: str) -> str:
+    """A letter for each column.
+
+    >>> cigar_columns("2M1I")
+    'MMI'
+    """
+    return "".join([kind * int(digits) for digits, kind in re.findall(r"(\d+)(\D)", cigar)])
 
 
 def trace_columns(down: int, right: int) -> str:

@@ -22,13 +22,12 @@ from pathgraph.kernels.sweeps import BEST, LOG_SUM, SUM
 from pathgraph.kernels.table import Keep, Table, Through, keep_within
 from pathgraph.kernels.table_solvers import best_in
 from pathgraph.model import Model, Move, Scores, Trace
-from pathgraph.model.record import DELETION, INSERTION, PAIR
+from pathgraph.model.record import DELETION, INSERTION, PAIR, UNREAD
 from pathgraph.questions.pair import Form, Pair
 from pathgraph.scheme import Matrix
 from pathgraph.scheme.derivatives import Usage
 
 _SAFE_RANGE = 640  # Of the 708 that floats have below 1, as a natural logarithm; the rest is for digits and cells.
-_NOWHERE = np.zeros((), int)
 
 
 @dataclass(frozen=True)
@@ -144,7 +143,7 @@ def _runs_stay_affine(pair: Pair) -> bool:
         return True
     random, lengths = np.random.default_rng(0), np.arange(1, longest + 1)
     probes = [
-        Usage(move.origin[0], np.convolve(random.random(longest - 2), [1, -2, 1]), (), _NOWHERE, _NOWHERE, lengths)
+        Usage(move.origin[0], np.convolve(random.random(longest - 2), [1, -2, 1]), (), UNREAD, UNREAD, lengths)
         for move in runs
         if move.formula is None and move.run is not None and np.isfinite(move.run).all()
     ]

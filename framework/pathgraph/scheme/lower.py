@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from pathgraph.model import Mode, Model, Move, Scores
-from pathgraph.model.record import DELETION, INSERTION, PAIR, Formula, Indices
+from pathgraph.model.record import DELETION, INSERTION, PAIR, UNREAD, Formula, Indices
 from pathgraph.scheme.check import Program
 from pathgraph.scheme.evaluate import Array, Evaluator, Value
 from pathgraph.scheme.syntax import Transition
@@ -18,7 +18,6 @@ Spaces = tuple[Scores, Scores] | tuple[None, None]
 """The score of each query letter and each target letter in a gap, if the scheme gives any."""
 
 _LARGEST_TABLE = 1 << 17  # A larger one is evaluated for just the letters of each pair.
-_ANY = np.zeros((), int)
 
 
 def lower_short_form(pairs: Scores, gaps: tuple[Scores, Scores], spaces: Spaces, mode: Mode) -> Model:
@@ -61,12 +60,12 @@ def lower_machine(
             function([np.zeros(0, int)] * len(sizes), *[np.zeros(0, int)] * 3)  # No case, but its types are checked.
             move = replace(move, formula=Formula(axes, ("i" in used, "j" in used), function))
         elif written.run:
-            scores = function((), _ANY, _ANY, np.arange(1, longest + 1))
+            scores = function((), UNREAD, UNREAD, np.arange(1, longest + 1))
             move = replace(move, run=np.concatenate([[0], np.broadcast_to(scores, longest)]))
         elif axes:
-            move = replace(move, letters=function(np.indices(sizes, sparse=True), _ANY, _ANY, _ANY))
+            move = replace(move, letters=function(np.indices(sizes, sparse=True), UNREAD, UNREAD, UNREAD))
         else:
-            move = replace(move, constant=float(function((), _ANY, _ANY, _ANY)))
+            move = replace(move, constant=float(function((), UNREAD, UNREAD, UNREAD)))
         moves.append(move)
     return Model(tuple(moves), machine.start, machine.end)
 

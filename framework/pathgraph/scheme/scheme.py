@@ -245,5 +245,5 @@ class Scheme:
         if definition := self._program.rule(*names):
             return Evaluator(self._program, self._constants).rule(definition, *arguments)
         if names != ("space",):
-            raise PathgraphError(f"the scheme {self.name} is a machine, and has no single {names[-1]!r}")
+            raise PathgraphError(f"this needs a scheme in the short form, but {self.name} is a machine")
         return np.zeros(len(arguments[0]))
