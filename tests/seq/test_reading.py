@@ -24,7 +24,7 @@ def read(data, format=None):
         *(FASTA.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
         *(FASTA.replace("\n", ending).encode() for ending in ("\r\n", "\r", " \n\n")),
         codecs.BOM_UTF16_BE + FASTA.encode("utf-16-be"),
-        gzip.compress(FASTA.encode()),
+        gzip.compress(FASTA.encode(), mtime=0),
         f"\n# made by hand\n{FASTA}; the end".encode(),
     ],
 )
@@ -53,7 +53,7 @@ def test_formats_that_biopython_writes(folder, name):
         (b" \n", "f: the file is empty"),
         (b"ACGT\n", "f: this is not a known sequence format"),
         (b"\x89PNG\0\0", "f: this is not a text file"),
-        (gzip.compress(FASTA.encode())[:-9], "f: the gzip data is damaged or cut short"),
+        (gzip.compress(FASTA.encode(), mtime=0)[:-9], "f: the gzip data is damaged or cut short"),
         (b"@a\nACGT\n+\nIIII\n@b\nAC\n", "f:5: the record 'b' has no '\\+' line"),
         (b"@a\nACGT\n+\nII\n", "f:1: the record 'a' has 4 letters and 2 qualities"),
         (b"# STOCKHOLM 1.0\na AC\nb ACGT\n//\n", "f: cannot read record 1 as stockholm"),
