@@ -12,7 +12,7 @@ from timing import Result, race
 
 def _align(cache: str, *options: str) -> tuple[float, bool]:
     """The time of a small `pathgraph align`, and whether it said that it compiled."""
-    command = [sys.executable, "-m", "pathgraph", "align", "HEAGAWGHEE", "PAWHEAE", *options]
+    command = [sys.executable, "-m", "pathgraph", "align", "GATTACAGCA", "GATACGCA", *options]
     start = time.perf_counter()
     done = subprocess.run(command, env=os.environ | {"PATHGRAPH_CACHE_DIR": cache}, capture_output=True, check=True)
     return time.perf_counter() - start, b"compiling" in done.stderr
@@ -27,10 +27,10 @@ def startup() -> Iterator[Result]:
         }
         times = race(entrants, 7, same=False)
     yield Result("A small warm command", times["ours"], "import numba", times["numba"], 3.5, at_most=True)
-    for scheme in ("blosum62", "two-piece", "logarithmic"):
+    for scheme, param in (("blosum62", "open"), ("two-piece", "open"), ("logarithmic", "open"), ("intron", "intron")):
         with tempfile.TemporaryDirectory() as cache:
             cold, said = _align(cache, "--scheme", scheme)
-            warm, said_again = _align(cache, "--scheme", scheme, "--set", "open=10")
+            warm, said_again = _align(cache, "--scheme", scheme, "--set", f"{param}=10")
         if not said or said_again:
             raise AssertionError(f"{scheme} must compile once, say so, and not compile for a new value")
         yield Result(f"Compiling {scheme}", cold - warm, "the limit", 5, 1, at_most=True)
