@@ -75,16 +75,17 @@ def explain(
     if scheme.is_machine:
         facts |= solving
     else:
-        shapes = [gap_shape(scheme.gap_costs(side, length), plan.scale) for side in _SIDES]
-        facts |= _gap_facts(scheme, shapes, length) | solving | equivalents(scheme, chosen, *shapes)
+        costs = [scheme.gap_costs(side, length) for side in _SIDES]
+        shapes = [gap_shape(values, plan.scale) for values in costs]
+        facts |= _gap_facts(scheme, costs, shapes, length) | solving | equivalents(scheme, chosen, *shapes)
     if source:
         facts["source"] = plan.solver.source(trace=True) or "# This solver generates no code."
     rows = [{"topic": topic, "value": value} for topic, value in facts.items() if value]
     return Explanation(("topic", "value"), rows, machine=machine, drawing=scheme.as_dot(local=chosen.local))
 
 
-def _gap_facts(scheme: Scheme, shapes: list[GapShape], length: int) -> dict[str, str]:
-    costs, facts = [scheme.gap_costs(side, length) for side in _SIDES], {}
+def _gap_facts(scheme: Scheme, costs: list[Scores], shapes: list[GapShape], length: int) -> dict[str, str]:
+    facts = {}
     for side, values, shape in zip(
         ["gap"] if np.array_equal(costs[0], costs[1]) else _SIDES, costs, shapes, strict=False
     ):

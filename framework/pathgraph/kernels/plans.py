@@ -14,8 +14,13 @@ from pathgraph.model import Mode, Scores, Trace
 from pathgraph.registry import registered
 from pathgraph.scheme import Alphabet, Scheme
 
-_SHORTEST = 32
+SHORTEST = 32
 """Shorter pairs are planned as if this long, since any cost looks affine at two lengths."""
+
+
+def horizon(scheme: Scheme, longest: int) -> int:
+    """The power of two whose lowering a pair may share. Without runs, one lowering serves every length."""
+    return 1 << (max(longest * scheme.has_runs, SHORTEST) - 1).bit_length()
 
 
 def reported(found: float, scale: int | None, sign: int) -> float:
@@ -25,6 +30,11 @@ def reported(found: float, scale: int | None, sign: int) -> float:
     if not found < math.inf:
         raise PathgraphError("the total score overflows", hint="scale the scheme's scores down")
     return sign * found / (scale or 1) + 0.0  # Adding 0 turns -0.0 into 0.0.
+
+
+def all_reported(found: Scores, scale: int | None, sign: int) -> Scores:
+    """An array of scores in the scheme's own numbers, as floats, with NaN for no path."""
+    return np.where(found > -math.inf, sign * found / (scale or 1) + 0.0, math.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +54,7 @@ class Plan:
     def scores(self, found: Scores) -> Scores:
         """`score` for an array, with NaN for no path."""
         self.score(found.max(initial=0))
-        return np.where(found == -math.inf, math.nan, self.sign * found / (self.scale or 1) + 0.0)
+        return all_reported(found, self.scale, self.sign)
 
     def trace(self, found: Trace | None) -> Trace | None:
         """A solver's path, with its score as the user sees it."""
@@ -75,8 +85,8 @@ class Plans(dict[int, Plan]):
         self._distinct: dict[Hashable, Plan] = {}
 
     def __missing__(self, longest: int) -> Plan:
-        high = 1 << (max(longest * self._scheme.has_runs, _SHORTEST) - 1).bit_length()
-        low = high if high == _SHORTEST else high // 2 + 1
+        high = horizon(self._scheme, longest)
+        low = high if high == SHORTEST else high // 2 + 1
         while not self._agree(low, high):
             if low == high:  # The scheme fails at this length, which matters only if the pair reaches it.
                 high = max(longest, 1)

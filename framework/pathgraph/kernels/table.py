@@ -14,7 +14,7 @@ from pathgraph.jit import Kernel
 from pathgraph.kernels.backward import Wanted, backward_source
 from pathgraph.kernels.counting import counting_source
 from pathgraph.kernels.forward import Extras, forward_source
-from pathgraph.kernels.grid import Arc, Grid
+from pathgraph.kernels.grid import Arc, Grid, Wiring
 from pathgraph.kernels.lanes import LIMB_BITS
 from pathgraph.kernels.memory import require_memory
 from pathgraph.kernels.shapes import CANDIDATE, candidate_list
@@ -72,9 +72,10 @@ def _kernel(title: str, source: Callable[..., str], *arguments: Any) -> Kernel:
     return Kernel(title, source(*arguments))
 
 
-def rows_kept(grid_rows: int, reach: int, needs_all_rows: bool, keep: Keep) -> tuple[int, int]:
+def rows_kept(wiring: Wiring, m: int, keep: Keep) -> tuple[int, int]:
     """The rows in the ring, and all rows held at once."""
-    if keep == "all" or needs_all_rows:
+    grid_rows, reach = m + 1, wiring.reach[0]
+    if keep == "all" or wiring.needs_all_rows:
         return grid_rows, grid_rows
     block = math.isqrt(grid_rows * reach) + 1
     return (
@@ -82,9 +83,13 @@ def rows_kept(grid_rows: int, reach: int, needs_all_rows: bool, keep: Keep) -> t
     )
 
 
+def row_bytes(wiring: Wiring, window: Window) -> int:
+    return 8 * window.width * wiring.states
+
+
 def keep_within(grid: Grid, window: Window, memory: int) -> Keep:
     """For a table that is read once, from its end: a large one is computed twice, in blocks."""
-    whole = 8 * len(window.lows) * window.width * grid.wiring.states
+    whole = len(window.lows) * row_bytes(grid.wiring, window)
     return "all" if whole <= min(memory // 2, _SMALL_TABLE) else "blocks"
 
 
@@ -129,7 +134,7 @@ class Table:
         self.grid, self.ring, self.window, self.banned, self.period = grid, ring, window, banned, period
         (m, n), wiring = grid.size, grid.wiring
         self._memory, self._row_size = memory, window.width * wiring.states
-        self._ring_rows, held = rows_kept(m + 1, wiring.reach[0], wiring.needs_all_rows, keep)
+        self._ring_rows, held = rows_kept(wiring, m, keep)
         is_whole = grid.runs and ring is BEST and drop is None and not period and window.is_whole(n)
         lists = tuple(_list_for(grid, arc) for arc in wiring.runs) if is_whole else ()
         depths = 1 << m.bit_length(), 1 << n.bit_length()
@@ -137,7 +142,7 @@ class Table:
             bool(name) * (depths[0] * (n + 1) if arc.step[0] else depths[1])
             for arc, name in zip(wiring.runs, lists, strict=False)
         ]
-        self._bytes = 8 * held * self._row_size + CANDIDATE.itemsize * sum(stores) + banned.size + spare
+        self._bytes = held * row_bytes(wiring, window) + CANDIDATE.itemsize * sum(stores) + banned.size + spare
         require_memory(self._bytes, memory, m, n, trace=False)
         self.values = np.empty(self._ring_rows * self._row_size)
         self.bases = self._bases(self._ring_rows)
@@ -169,8 +174,8 @@ class Table:
     def require(grid: Grid, window: Window, memory: int, keep: Keep, spare: int) -> None:
         """Refuse a table that cannot fit, before any work that leads up to it."""
         (m, n), wiring = grid.size, grid.wiring
-        _, held = rows_kept(m + 1, wiring.reach[0], wiring.needs_all_rows, keep)
-        require_memory(8 * held * window.width * wiring.states + spare, memory, m, n, trace=False)
+        _, held = rows_kept(wiring, m, keep)
+        require_memory(held * row_bytes(wiring, window) + spare, memory, m, n, trace=False)
 
     @property
     def total(self) -> float:
@@ -230,7 +235,7 @@ class Table:
     def _back_ring(self, bytes_per_value: int) -> tuple[NDArray[np.intp], int]:
         """The bases and the size of the ring that a backward sweep hands its values along."""
         wiring, (m, n) = self.grid.wiring, self.grid.size
-        rows, _ = rows_kept(m + 1, wiring.reach[0], wiring.needs_all_rows, "nothing")
+        rows, _ = rows_kept(wiring, m, "nothing")
         require_memory(self._bytes + rows * self._row_size * bytes_per_value, self._memory, m, n, trace=False)
         return self._bases(rows), rows * self._row_size
 

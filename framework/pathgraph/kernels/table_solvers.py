@@ -13,7 +13,7 @@ from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.states import runs_as_states
 from pathgraph.kernels.sweeps import BEST
-from pathgraph.kernels.table import Table, Window, keep_within, rows_kept
+from pathgraph.kernels.table import Table, Window, keep_within, row_bytes, rows_kept
 from pathgraph.model import Codes, Mode, Trace
 
 _FIRST_BAND = 32
@@ -53,8 +53,8 @@ class TableSolver(Solver):
 
     def table_bytes(self, m: int, n: int, trace: bool) -> int:
         wiring = self._binder.wiring
-        _, rows = rows_kept(m + 1, wiring.reach[0], wiring.needs_all_rows, "blocks" if trace else "nothing")
-        return 8 * min(rows, m + 1) * self._first_window(m, n).width * wiring.states
+        _, rows = rows_kept(wiring, m, "blocks" if trace else "nothing")
+        return min(rows, m + 1) * row_bytes(wiring, self._first_window(m, n))
 
     def source(self, trace: bool) -> str:
         return forward_source(self._binder.wiring, BEST, Extras())

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pathgraph.dag.walks import best_paths, ranked_paths
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.lattice import TableLattice
+from pathgraph.kernels.plans import all_reported
 from pathgraph.kernels.sweeps import BEST
 from pathgraph.kernels.table import Table, keep_within
 from pathgraph.model import Scores, Trace
@@ -76,8 +77,7 @@ def dp_table(pair: Pair) -> Scores:
     scaled, table = _filled(pair, "best", spare=8 * (m + 1) * (n + 1))
     values = np.full((m + 1, n + 1), math.nan)
     for i, (low, high) in enumerate(zip(*table.window, strict=True)):
-        best = table.row(i).max(axis=1)
-        values[i, low : high + 1] = np.where(best > -math.inf, pair.sign * best / (scaled.factor or 1) + 0.0, math.nan)
+        values[i, low : high + 1] = all_reported(table.row(i).max(axis=1), scaled.factor, scaled.sign)
     return values
 
 

@@ -11,7 +11,7 @@ from pathgraph.kernels import Planner
 from pathgraph.kernels.binder import Binder
 from pathgraph.kernels.grid import Grid
 from pathgraph.kernels.memory import require_memory
-from pathgraph.kernels.plans import reported
+from pathgraph.kernels.plans import SHORTEST, horizon, reported
 from pathgraph.kernels.states import runs_as_states
 from pathgraph.kernels.table import Window
 from pathgraph.model import Codes, Mode, Model, PathGraph, Trace, path_graph
@@ -43,8 +43,8 @@ class Asker:
         """Pairs share the binder of the next power of two, unless the scheme fails or turns slower on the way there."""
         longest, details = max(size), (mode, letters, form, mode.allows_empty(*size))
         with suppress(PathgraphError):
-            shared = self._binder(1 << (max(longest * self.scheme.has_runs, 32) - 1).bit_length(), *details)
-            if longest <= 32 or not shared.wiring.runs:
+            shared = self._binder(horizon(self.scheme, longest), *details)
+            if longest <= SHORTEST or not shared.wiring.runs:
                 return shared
         return self._binder(max(longest, 1), *details)
 

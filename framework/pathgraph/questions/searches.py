@@ -9,6 +9,7 @@ import numpy as np
 from pathgraph.dag.walks import Way, best_paths
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.lattice import TableLattice
+from pathgraph.kernels.plans import all_reported
 from pathgraph.kernels.sweeps import BEST
 from pathgraph.kernels.table import Table, Window, keep_within
 from pathgraph.model import Mode, Scores, Trace
@@ -90,7 +91,7 @@ def _ends(pair: Pair) -> tuple[Scaled, Scores]:
 def end_scores(pair: Pair) -> Scores:
     """For each position of the target, the best score of the whole query against a stretch that ends there, or NaN."""
     scaled, scores = _ends(pair)
-    return np.where(scores > -math.inf, pair.sign * scores / (scaled.factor or 1) + 0.0, math.nan)
+    return all_reported(scores, scaled.factor, scaled.sign)
 
 
 def occurrences(pair: Pair, threshold: float) -> Iterator[Trace]:
