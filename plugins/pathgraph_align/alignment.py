@@ -121,9 +121,10 @@ class Alignment:
 
     def __str__(self) -> str:
         """Blocks of two rows round a match line, with 1-based coordinates as in BLAST and EMBOSS."""
-        marks = [{"M": "|", "R": "."}.get(edit, " ") for edit in self.transcript]
+        edits = self.transcript
+        marks = [{"M": "|", "R": "."}.get(edit, " ") for edit in edits]
         rows = [["-" if letter is None else str(letter) for letter in row] for row in self.rows]
-        nulls = [[edit == null for edit in self.transcript] for null in "ID"]
+        nulls = [[edit == null for edit in edits] for null in "ID"]
         glue = "" if isinstance(self.query, str) and isinstance(self.target, str) else " "
         digits, blocks = len(str(max(self.query_span[1], self.target_span[1]))), []
         done = [self.query_span[0], self.target_span[0]]

@@ -123,11 +123,17 @@ class Model:
 
     def pruned(self) -> "Model":
         """Without the states that no path from a start enters."""
-        reached = set(self.start)
-        while more := {m.into for m in self.moves if not reached.isdisjoint(m.sources)} - reached:
-            reached |= more
+        reached = reachable(self.start, [(source, move.into) for move in self.moves for source in move.sources])
         moves = (replace(move, sources=tuple(s for s in move.sources if s in reached)) for move in self.moves)
         return Model(tuple(m for m in moves if m.sources), self.start, tuple(s for s in self.end if s in reached))
+
+
+def reachable(first: Iterable[str], links: Sequence[tuple[str, str]]) -> set[str]:
+    """The states `first`, and all that `links` lead to from them."""
+    reached = set(first)
+    while more := {head for tail, head in links if tail in reached} - reached:
+        reached |= more
+    return reached
 
 
 class Segment(NamedTuple):

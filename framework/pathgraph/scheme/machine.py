@@ -1,10 +1,11 @@
 """Checking the states and moves of a machine."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from pathgraph.errors import PathgraphError, Place, suggest
+from pathgraph.model.record import reachable
 from pathgraph.scheme.alphabet import Alphabet
 from pathgraph.scheme.syntax import Name, Transition
 
@@ -39,8 +40,8 @@ def check_machine(
         _check_sides(move, alphabets)
     _check_silence(moves)
     links = [(source.name, move.into.name) for move in moves for source in move.sources]
-    reached = _closure((state.name for state in start), links)
-    ending = _closure((state.name for state in end), [(head, tail) for tail, head in links])
+    reached = reachable((state.name for state in start), links)
+    ending = reachable((state.name for state in end), [(head, tail) for tail, head in links])
     mentions = [*start, *(state for move in moves for state in (*move.sources, move.into)), *end]
     # A misspelling strands other states too, so the state that is mentioned least is the likeliest culprit.
     for state in sorted(mentions, key=lambda one: sum(other.name == one.name for other in mentions)):
@@ -90,10 +91,3 @@ def _check_silence(moves: Sequence[Transition]) -> None:
         )
         cause = f"silent moves form a cycle: {' -> '.join(cycle)}"
         raise PathgraphError(cause, place, "let one of them consume a letter") from None
-
-
-def _closure(first: Iterable[str], links: Sequence[tuple[str, str]]) -> set[str]:
-    reached = set(first)
-    while more := {head for tail, head in links if tail in reached} - reached:
-        reached |= more
-    return reached
