@@ -98,3 +98,6 @@ def small() -> Iterator[Result]:
         ("traceback", lambda: _score(aligner.align(*pair)), lambda: peer.align(*pair)[0].score),
     ):
         yield against(f"One call, 30 x 30, {title}", ours, {"Biopython": theirs}, 1.5, 20, calls=1000, at_most=True)
+
+
+BENCHMARKS = (scan, pair, sabre, logarithmic, small)

@@ -110,3 +110,6 @@ def dag() -> Iterator[Result]:
         return None if (path := longest_path(Dag.from_arrays(tails, heads, weights))) is None else path.weight
 
     yield against("Longest path, a million edges", ours, {"NetworkX": lambda: nx.dag_longest_path_length(peer)}, 50, 3)
+
+
+BENCHMARKS = (machine, long, edit, posteriors, dag)

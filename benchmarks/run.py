@@ -1,30 +1,33 @@
-"""`make bench`: print each ratio beside its target. Name benchmarks to run only those."""
+"""`make bench`: print each ratio beside its target. Name suites, or benchmarks as `suite.name`, to run only those.
+
+A suite is a module in this folder with a tuple `BENCHMARKS` of functions that yield results.
+"""
 
 import sys
+from importlib import import_module
+from pathlib import Path
 
-import pairwise
-import questions
-import startup
 from inputs import MissingDataError
 from pathgraph.kernels.lanes import instruction_set
 
-BENCHMARKS = (
-    *(pairwise.scan, pairwise.pair, pairwise.sabre, pairwise.logarithmic, pairwise.small, startup.startup),
-    *(questions.machine, questions.long, questions.edit, questions.posteriors, questions.dag),
-)
+SUITES = [path.stem for path in sorted(Path(__file__).parent.glob("*.py")) if "\nBENCHMARKS = " in path.read_text()]
 
 
 def main(names: list[str]) -> None:
-    known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
-    if not set(names) <= set(known):
-        sys.exit(f"choose from: {', '.join(known)}")
     print(f"Kernels use {instruction_set().name}. One thread, warm cache, best of several rounds.")
-    for name in names or known:
-        try:
-            for result in known[name]():
-                print(result, flush=True)
-        except MissingDataError as error:
-            print(f"{name:36}skipped: {error}")
+    for name in names or SUITES:
+        suite, _, only = name.partition(".")
+        if suite not in SUITES:
+            sys.exit(f"choose from: {', '.join(SUITES)}")
+        known = {benchmark.__name__: benchmark for benchmark in import_module(suite).BENCHMARKS}
+        if only and only not in known:
+            sys.exit(f"{suite} has: {', '.join(known)}")
+        for title in [only] if only else known:
+            try:
+                for result in known[title]():
+                    print(result, flush=True)
+            except MissingDataError as error:
+                print(f"{title:36}skipped: {error}")
 
 
 if __name__ == "__main__":

@@ -34,3 +34,6 @@ def startup() -> Iterator[Result]:
         if not said or said_again:
             raise AssertionError(f"{scheme} must compile once, say so, and not compile for a new value")
         yield Result(f"Compiling {scheme}", cold - warm, "the limit", 5, 1, at_most=True)
+
+
+BENCHMARKS = (startup,)

@@ -97,7 +97,7 @@ def _command(task: Task) -> Callable[..., None]:
     formats = task.result.formats()
 
     def command(**given: Any) -> None:
-        output, form = given.pop("output"), given.pop("format")
+        output, form = None if "output" in task.parameters else given.pop("output"), given.pop("format")
         form = form or ("table" if output is None and sys.stdout.isatty() else task.result.piped)
         if form not in formats:
             raise PathgraphError(f"unknown format {form!r}", hint=suggest(form, formats))
@@ -120,7 +120,7 @@ def _command(task: Task) -> Callable[..., None]:
         Parameter("format", str | None, None, False, f"One of {', '.join(formats)}. Default: {default}."),
         Parameter("output", Path | None, None, False, "Write to this file, whole or not at all."),
     )
-    options = [_option(parameter) for parameter in (*task.parameters.values(), *common)]
+    options = [_option(p) for p in (*task.parameters.values(), *(p for p in common if p.name not in task.parameters))]
     command.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
     command.__annotations__ = {option.name: option.annotation for option in options}
     return command

@@ -16,15 +16,18 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial, wraps
+from inspect import isfunction, unwrap
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from pathgraph.errors import PathgraphError, Place
 from pathgraph.files import atomic_writer
 
 log = logging.getLogger(__name__)
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _IMPORTED_BY_KERNELS = (
     *(f"kernels/{name}.py" for name in ("simd", "lanes", "candidates", "scalars", "bit_vectors")),
@@ -61,8 +64,8 @@ class Kernel:
         return self.run(*arguments)
 
     def _load(self, folder: Path, signature: tuple[object, ...]) -> Callable[..., Any]:
-        if compiled := self._load_sealed(folder, signature):
-            return compiled
+        if sealed := self._load_sealed(folder, signature):
+            return sealed
         # Ctrl-C is lost if it lands in one of LLVM's callbacks, so another thread compiles while this one waits.
         compiler = ThreadPoolExecutor(1)
         future = compiler.submit(self._load_locked, folder, signature)
@@ -94,10 +97,10 @@ class Kernel:
         dispatcher = self._dispatcher(folder)
         for stale in _machine_code(dispatcher):
             stale.unlink()
-        compiled = _compile(dispatcher, signature)
+        built = _compile(dispatcher, signature)
         with atomic_writer(folder / "seal") as stream:
             stream.write(_digest(folder, dispatcher))
-        return compiled
+        return built
 
     def _dispatcher(self, folder: Path) -> Any:
         import numba
@@ -105,11 +108,42 @@ class Kernel:
         path = folder / "kernel.py"
         path.stat()  # Numba cannot cache a function whose file is gone.
         module = sys.modules[folder.name] = ModuleType(folder.name)
-        exec(compile(self.source, str(path), "exec"), vars(module))
+        exec(compile(self.source, str(path), "exec"), names := vars(module))
         # `nsz` only lets 0 + x become x. No sum is reordered or fused, so results do not depend on the CPU.
-        return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"nsz"}, _nrt=False)(
-            vars(module)[self._function]
-        )
+        jit = partial(numba.njit, nogil=True, error_model="numpy", fastmath={"nsz"}, _nrt=False)
+        own = {name: unwrap(f) for name, f in names.items() if isfunction(f) and f.__module__ == folder.name}
+        names.update({name: jit(f, no_cpython_wrapper=True, no_cfunc_wrapper=True) for name, f in own.items()})
+        return jit(own[self._function], cache=True)
+
+
+def compiled(function: Function) -> Function:
+    """Have Numba compile `function` when it is first called with each set of types, and keep the code on disk.
+
+    It may call the other functions of its module, which needs no mark on them. The module's whole text is the kernel's
+    source, so keep such loops in a small module of their own. They release the GIL, check no bounds and cannot
+    allocate: the caller passes in every array. The plain function stays at `__wrapped__`.
+    """
+    kernels: dict[tuple[object, ...], Kernel] = {}
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        types = tuple(map(_type_of, arguments))
+        if types not in kernels:
+            source = Path(function.__code__.co_filename).read_text(encoding="utf-8")
+            kernels[types] = Kernel(function.__name__.strip("_").replace("_", " "), source, function.__name__)
+        return kernels[types].run(*arguments)
+
+    return cast(Function, run)
+
+
+def _type_of(value: Any) -> object:
+    """What tells Numba's types apart, found much faster than by `numba.typeof`."""
+    if isinstance(value, tuple):
+        return type(value), *map(_type_of, value)
+    flags = getattr(value, "flags", None)
+    if flags is None:
+        return type(value), isinstance(value, int) and value >= 1 << 63
+    return type(value), value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable, flags.aligned
 
 
 def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., Any]:
@@ -120,8 +154,7 @@ def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., An
     else:
         dispatcher.compile(signature)
     dispatcher.disable_compile()
-    compiled: Callable[..., Any] = dispatcher
-    return compiled
+    return cast(Callable[..., Any], dispatcher)
 
 
 def _machine_code(dispatcher: Any) -> list[Path]:

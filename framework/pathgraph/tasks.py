@@ -27,6 +27,7 @@ from pathgraph.registry import registered
 from pathgraph.table import Table
 
 PathOrText = NewType("PathOrText", str)
+OutputPath = NewType("OutputPath", Path)
 
 REQUIRED: Any = inspect.Parameter.empty
 
@@ -54,7 +55,12 @@ class Parameter:
         """The type in which a user gives it."""
         if self.name == "scheme" or self.kind is PathOrText:
             return str | None if self.default is None else str
-        return self.kind
+        return (Path | None if self.default is None else Path) if self.is_output else self.kind
+
+    @property
+    def is_output(self) -> bool:
+        """Whether it names a file that the task writes."""
+        return OutputPath in (self.kind, *get_args(self.kind))
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,7 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
         return {name: folder / path for name, path in value.items()}
     if parameter.kind == list[Path]:
         return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
-    return folder / value if Path in (parameter.kind, *get_args(parameter.kind)) else value
+    return folder / value if parameter.is_output or Path in (parameter.kind, *get_args(parameter.kind)) else value
 
 
 def _expand(pattern: Path, folder: Path) -> Iterator[Path]:

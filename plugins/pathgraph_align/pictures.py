@@ -1,7 +1,5 @@
 """Pictures of one pair: the query runs down, and the target to the right."""
 
-import io
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
@@ -10,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from pathgraph import PathgraphError, Place, atomic_writer
+from pathgraph import PathgraphError, Place, check_picture, picture
 from pathgraph.model import Scores
 from pathgraph.questions import Asker, arrows
 from pathgraph_align.pairs import Work
 
-_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_NAMED_LETTERS = 60
 _LARGEST_GRAPH = 30
 
@@ -24,8 +21,7 @@ def check(path: Path | None, work: Work, small: bool = False) -> None:
     """Refuse a picture that cannot be drawn, before the work that it would show."""
     if path is None:
         return
-    if path.suffix.lower() not in _SUFFIXES:
-        raise PathgraphError("a picture must be PNG, SVG or PDF", Place(str(path)), "end its name with one of those")
+    check_picture(path)
     query, target, _ = work.only()
     if small and max(len(query.letters), len(target.letters)) > _LARGEST_GRAPH:
         raise PathgraphError(
@@ -36,13 +32,7 @@ def check(path: Path | None, work: Work, small: bool = False) -> None:
 @contextmanager
 def _axes(path: Path, work: Work, size: tuple[float, float], first_letter: float = 0) -> Iterator[Any]:
     """Labelled axes, which are saved to `path` when the block ends."""
-    import matplotlib as mpl
-    from matplotlib.figure import Figure
-
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rc("text", parse_math=False)
-        warnings.simplefilter("ignore")  # A missing glyph is no reason to alarm anyone.
-        figure = Figure(size, layout="constrained")
+    with picture(path, size) as figure:
         axes, (query, target, _) = figure.subplots(), work.only()
         for axis, record in ((axes.yaxis, query), (axes.xaxis, target)):
             axis.set_label_text(record.name)
@@ -51,9 +41,6 @@ def _axes(path: Path, work: Work, size: tuple[float, float], first_letter: float
         axes.xaxis.tick_top()
         axes.xaxis.set_label_position("top")
         yield axes
-        figure.savefig(image := io.BytesIO(), format=path.suffix[1:].lower(), dpi=120)
-    with atomic_writer(path) as stream:
-        stream.buffer.write(image.getvalue())
 
 
 def heat_map(path: Path, work: Work, chances: Scores | None) -> None:

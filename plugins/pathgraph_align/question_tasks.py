@@ -4,12 +4,11 @@ import logging
 import math
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pathgraph import PathgraphError, Table
+from pathgraph import OutputPath, PathgraphError, Table
 from pathgraph.scheme import Matrix
 from pathgraph_align import pictures
 from pathgraph_align.aligner import Aligner
@@ -88,7 +87,7 @@ def posteriors(
     *,
     temperature: float = 1,
     at_least: float = 0.01,
-    plot: Path | None = None,
+    plot: OutputPath | None = None,
 ) -> Table:
     """Give the chance that each two letters are paired.
 
@@ -158,7 +157,7 @@ class Cells(Table):
         yield from Table(tuple(grid[0]), grid.values()).as_table()
 
 
-def table(sources: Sources, scoring: Scoring, paths: Paths, *, plot: Path | None = None) -> Cells:
+def table(sources: Sources, scoring: Scoring, paths: Paths, *, plot: OutputPath | None = None) -> Cells:
     """Show the dynamic-programming table of one pair: the best score of a path to each node.
 
     Example: pathgraph table vintner writers --scheme edit --literal --plot graph.svg

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from pathgraph import PathgraphError, PathOrText, Place, Table, read_text
+from pathgraph import OutputPath, PathgraphError, PathOrText, Place, Table, read_text
 from pathgraph_align import pictures
 from pathgraph_align.pairs import Paths, Scoring, Sources, Work, is_path
 from pathgraph_align.report import COLUMNS, Alignments, alignment_row, pair_table
@@ -94,7 +93,12 @@ def circular(sources: Sources, scoring: Scoring) -> Alignments:
 
 
 def dotplot(
-    sources: Sources, scoring: Scoring, *, window: int = 10, threshold: float | None = None, plot: Path | None = None
+    sources: Sources,
+    scoring: Scoring,
+    *,
+    window: int = 10,
+    threshold: float | None = None,
+    plot: OutputPath | None = None,
 ) -> Table:
     """List the stretches of two sequences that match without gaps.
 

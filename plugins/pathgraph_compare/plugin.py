@@ -8,7 +8,7 @@ from pathgraph import hookimpl
 
 @hookimpl
 def register_tasks() -> dict[str, str]:
-    return {"accuracy": "pathgraph_compare.accuracy_task:accuracy"}
+    return {name: f"pathgraph_compare.{name}_task:{name}" for name in ("accuracy", "fit")}
 
 
 @hookimpl

@@ -1,0 +1,1 @@
+"""Finding genes by similarity."""

@@ -1,0 +1,1 @@
+"""Finding patterns in sequences and text."""

@@ -1,0 +1,1 @@
+"""What scores mean: substitution matrices from data, and the statistics of chance alignments."""
