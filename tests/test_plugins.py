@@ -77,7 +77,7 @@ def test_broken_plugins_warn_once_each_and_the_rest_work(pathgraph):
     done = pathgraph("align", "AC", "AC", "--scheme", "s.scheme", "--score-only")
     assert done.stdout.endswith("\t12\n")
     assert all(sum(f"'{name}'" in line for line in done.stderr.splitlines()) == 1 for name in (*BROKEN, "lost"))
-    assert "plugin 'stranger' cannot register 'align'" in done.stderr
+    assert "plugin 'stranger' cannot register the task 'align'" in done.stderr
     listing = pathgraph("plugins").stdout
     assert "stranger\tstranger 1.2\tfunctions\ttriple" in listing and "broken\tRuntimeError: boom" in listing
 

@@ -9,27 +9,40 @@ This package holds what every plugin needs, and is cheap to import. The engines 
 - `pathgraph.questions`: counts, sums, samples and searches, for any model.
 """
 
+from typing import TYPE_CHECKING
+
 from pathgraph.bars import progress
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.files import atomic_writer, read_text
+from pathgraph.files import atomic_writer, read_text, stream_text
 from pathgraph.hooks import hookimpl
 from pathgraph.jit import Kernel, cache_folder, compiled
 from pathgraph.lazy import lazy_exports
 from pathgraph.pictures import check_picture, picture
-from pathgraph.registry import registered
-from pathgraph.table import Table
+from pathgraph.registry import registered, use_plugins
+from pathgraph.table import Curve, Table
 from pathgraph.tasks import OutputPath, PathOrText
+from pathgraph.work import Chunk, Work, chunked
+
+if TYPE_CHECKING:
+    from pathgraph.yaml_reader import YamlReader
+else:
+    __getattr__ = lazy_exports(__name__, YamlReader="yaml_reader")
 
 __all__ = [
+    "Chunk",
+    "Curve",
     "Kernel",
     "OutputPath",
     "PathOrText",
     "PathgraphError",
     "Place",
     "Table",
+    "Work",
+    "YamlReader",
     "atomic_writer",
     "cache_folder",
     "check_picture",
+    "chunked",
     "compiled",
     "hookimpl",
     "lazy_exports",
@@ -37,5 +50,7 @@ __all__ = [
     "progress",
     "read_text",
     "registered",
+    "stream_text",
     "suggest",
+    "use_plugins",
 ]

@@ -15,7 +15,7 @@ import typer
 
 from pathgraph.errors import PathgraphError, suggest
 from pathgraph.files import atomic_writer
-from pathgraph.registry import registered
+from pathgraph.registry import registered, use_plugins
 from pathgraph.tasks import REQUIRED, Parameter, Task, summary
 
 _INTERRUPTED = 130
@@ -27,10 +27,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = list(sys.argv[1:] if argv is None else argv)
     log, handler = logging.getLogger(), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.addFilter(_OnceEach())
     log.addHandler(handler)
     sys.set_int_max_str_digits(0)  # A count of alignments can have any number of digits.
     try:
-        _application(arguments)(args=arguments, prog_name="pathgraph")
+        files, without = _take(arguments, "--plugin"), _take(arguments, "--no-plugin")
+        with use_plugins(*files, without=without) if files or without else nullcontext():
+            _application(arguments)(args=arguments, prog_name="pathgraph")
     except PathgraphError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)
@@ -44,6 +47,33 @@ def main(argv: Sequence[str] | None = None) -> None:
         sys.exit(1)
     finally:
         log.removeHandler(handler)
+
+
+class _OnceEach(logging.Filter):
+    """A sweep would repeat each note about its input for every setting."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self._seen
+        self._seen.add(record.getMessage())
+        return is_new
+
+
+def _take(arguments: list[str], flag: str) -> list[str]:
+    """Remove each use of an option that decides which commands exist, wherever it stands. Return its values."""
+    values, at = [], 0
+    while at < len(arguments) and arguments[at] != "--":
+        if arguments[at].startswith(flag + "="):
+            values.append(arguments.pop(at).partition("=")[2])
+        elif arguments[at] == flag and at + 1 < len(arguments):
+            values.append(arguments[at + 1])
+            del arguments[at : at + 2]
+        else:
+            at += 1
+    return values
 
 
 def _application(arguments: list[str]) -> typer.Typer:
@@ -61,10 +91,12 @@ def _application(arguments: list[str]) -> typer.Typer:
         return groups[words]
 
     tasks = {name: name.split() for name in sorted(registered("tasks"))}
-    chosen = next((name for name, words in tasks.items() if arguments[: len(words)] == words), None)
+    chosen = max((name for name, words in tasks.items() if arguments[: len(words)] == words), key=len, default=None)
     for name in tasks if chosen is None else [chosen]:
         *parents, last = tasks[name]
         if chosen is None:
+            if " ".join(parents) in tasks:  # A command with others under it is not listed as a group.
+                parents, last = [], name
             group(tuple(parents)).command(last, short_help=summary(name))(lambda: None)
         else:
             task = Task.load(name)
@@ -89,6 +121,8 @@ def _show_version(wanted: bool) -> None:
 
 def _root(
     _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+    plugin: Annotated[Path | None, typer.Option(help="Load the plugin in this Python file. May be repeated.")] = None,
+    no_plugin: Annotated[str | None, typer.Option(help="Turn off the plugin of this name. May be repeated.")] = None,
 ) -> None:
     """Align sequences under any scoring model, and compare models."""
 
@@ -112,6 +146,8 @@ def _command(task: Task) -> Callable[..., None]:
                 stream.writelines([] if stream.isatty() else list(islice(lines, _LINES_HELD_BACK)))
                 stream.writelines(lines)
                 stream.flush()
+            if table.failure is not None:
+                raise table.failure
         except BrokenPipeError:  # The reader has all that it wants. Keep the flush at exit quiet too.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -133,7 +169,7 @@ def _option(parameter: Parameter) -> inspect.Parameter:
     if parameter.positional:
         info = typer.Argument(help=parameter.help, metavar=parameter.name.upper())
     else:
-        flag = "--" + parameter.name.replace("_", "-")
+        flag = "--" + parameter.spelling.replace("_", "-")
         names = f"{flag}/--no-{flag[2:]}" if default is True else flag
         info = typer.Option(names, help=parameter.help, show_default=default not in (None, False, "", REQUIRED))
     annotation = Annotated[kind, info]  # type: ignore[valid-type]

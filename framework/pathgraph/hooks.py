@@ -9,12 +9,15 @@ from pathlib import Path
 
 import pluggy
 
+HOOK_VERSION = 1
+"""A plugin states the version that it was written for as `PATHGRAPH_HOOKS = 1`. Without that, it is taken to be 1."""
+
 hookspec = pluggy.HookspecMarker("pathgraph")
 hookimpl = pluggy.HookimplMarker("pathgraph")
 
 
 @hookspec
-def register_tasks() -> Mapping[str, str]:
+def register_tasks() -> Mapping[str, object]:
     """Typed functions that return a `Table`. A space in a name makes a group: `index build`."""
     raise NotImplementedError
 

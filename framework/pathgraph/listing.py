@@ -29,12 +29,11 @@ def plugins() -> Listing:
     """List the installed plugins and what each one adds."""
     registry = installed()
     found = [(entry.plugin, kind, name) for kind in KINDS for name, entry in registry.catalogue(kind).entries.items()]
-    found += [(plugin, "broken", reason) for plugin, reason in registry.failures.items()]
+    found += registry.problems
     rows = []
-    for plugin, point in registry.points.items():
-        origin = f"{point.dist.name} {point.dist.version}" if point.dist else ""
+    for plugin, origin in registry.origins.items():
         rows += [
-            {"plugin": plugin, "distribution": origin, "kind": kind, "name": name}
+            {"plugin": plugin, "distribution": f"{origin.distribution} {origin.version}", "kind": kind, "name": name}
             for owner, kind, name in found
             if owner == plugin
         ]

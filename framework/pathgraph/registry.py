@@ -1,10 +1,10 @@
 """Finding the installed plugins and what they register."""
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from inspect import isfunction
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from pathgraph import hooks
 from pathgraph.errors import PathgraphError, Place, suggest
 from pathgraph.files import exists
 from pathgraph.lazy import resolve
+from pathgraph.origins import Origin, describe, file_origin, installed_origins
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ class Catalogue(Mapping[str, Any]):
     """The things of one kind, by name. Each is imported when it is looked up."""
 
     def __init__(self, kind: str, entries: dict[str, Entry]) -> None:
-        self._noun = "matrix" if kind == "matrices" else kind.removesuffix("s")
+        self.noun = "matrix" if kind == "matrices" else kind.removesuffix("s")
         self.entries = entries
 
     def __iter__(self) -> Iterator[str]:
@@ -51,13 +52,13 @@ class Catalogue(Mapping[str, Any]):
         try:
             return resolve(entry.value)
         except Exception as error:
-            cause = f"plugin {entry.plugin!r} cannot load its {self._noun} {name!r}: {_describe(error)}"
+            cause = f"plugin {entry.plugin!r} cannot load its {self.noun} {name!r}: {describe(error)}"
             raise PathgraphError(cause) from error
 
     def require(self, name: str, place: Place | None = None) -> Any:
         """The thing that a user named, or an error with a suggestion."""
         if name not in self:
-            raise PathgraphError(f"unknown {self._noun} {name!r}", place, suggest(name, self))
+            raise PathgraphError(f"unknown {self.noun} {name!r}", place, suggest(name, self))
         return self[name]
 
     def path_of(self, name: str, folder: Path = Path()) -> Path:
@@ -80,57 +81,105 @@ class Catalogue(Mapping[str, Any]):
 
 
 class Registry:
-    """A set of plugins. One that fails gives one warning and is left out from then on."""
+    """A set of plugins. An installed one that fails gives one warning and is left out from then on."""
 
-    def __init__(self, points: Iterable[EntryPoint]) -> None:
+    def __init__(self, files: Sequence[Path] = (), without: Sequence[str] = ()) -> None:
         self._manager = pluggy.PluginManager("pathgraph")
         self._manager.add_hookspecs(hooks)
         self._catalogues: dict[str, Catalogue] = {}
-        self.points = {point.name: point for point in points}
-        self.failures: dict[str, str] = {}
-        for name, point in self.points.items():
-            try:
-                self._manager.register(point.load(), name)
-                self._manager.check_pending()
-            except Exception as error:
-                self._drop(name, error)
+        self.without = tuple(without)
+        self.origins: dict[str, Origin] = {}
+        self.problems: list[tuple[str, str, str]] = []
+        """Each is a plugin, `broken`, `clash` or `off`, and the reason."""
+        origins = [*installed_origins(), *map(file_origin, files)]
+        for name in without:
+            if name.rpartition(":")[2] not in (names := [origin.name for origin in origins]):
+                raise PathgraphError(f"there is no plugin {name!r} to turn off", hint=suggest(name, names))
+        for origin in origins:
+            self._add(origin)
 
     def catalogue(self, kind: str) -> Catalogue:
         """What the plugins register through the hook `register_<kind>`. The first to use a name keeps it."""
         if kind not in self._catalogues:
-            entries: dict[str, Entry] = {}
+            catalogue = Catalogue(kind, {})
             for hook in getattr(self._manager.hook, f"register_{kind}").get_hookimpls():
+                plugin = hook.plugin_name
                 try:
-                    offered = dict(hook.function())
+                    offered = {name.strip(): value for name, value in hook.function().items()}
                 except Exception as error:
-                    self._drop(hook.plugin_name, error)
+                    self._drop(plugin, f"{hook.function.__name__} gave no mapping from names: {describe(error)}")
                     continue
                 for name, value in offered.items():
-                    owner = entries.setdefault(name, Entry(hook.plugin_name, value)).plugin
-                    if owner != hook.plugin_name:
-                        log.warning("plugin %r cannot register %r: %r already has", hook.plugin_name, name, owner)
-            self._catalogues[kind] = Catalogue(kind, entries)
+                    if (owner := catalogue.entries.setdefault(name, Entry(plugin, value)).plugin) != plugin:
+                        reason = f"cannot register the {catalogue.noun} {name!r}: the plugin {owner!r} already has"
+                        log.warning("plugin %r %s; rename it, or give --no-plugin %s", plugin, reason, owner)
+                        self.problems.append((plugin, "clash", reason))
+            self._catalogues[kind] = catalogue
         return self._catalogues[kind]
 
-    def _drop(self, name: str, error: Exception) -> None:
+    def _add(self, origin: Origin) -> None:
+        """Two plugins may have one name. The later is then known by its distribution too."""
+        name = f"{origin.distribution}:{origin.name}" if origin.name in self.origins else origin.name
+        if name in self.origins:
+            return
+        self.origins[name] = origin
+        if name in self.without:
+            self.problems.append((name, "off", "by --no-plugin"))
+            return
+        try:
+            plugin = origin.load()
+            if not (reason := _incompatibility(plugin)):
+                self._manager.register(plugin, name)
+        except Exception as error:
+            if origin.file and isinstance(error, PathgraphError):
+                raise
+            reason = describe(error)
+        if reason:
+            self._drop(name, reason)
+
+    def _drop(self, name: str, reason: str) -> None:
+        if file := self.origins[name].file:  # The user asked for this one.
+            raise PathgraphError(f"this plugin cannot be used: {reason}", Place(str(file)))
         if self._manager.has_plugin(name):
             self._manager.unregister(name=name)
-        self.failures[name] = _describe(error)
-        log.warning("plugin %r is broken and was skipped: %s", name, self.failures[name])
+        self.problems.append((name, "broken", reason))
+        log.warning("plugin %r is broken and was skipped: %s", name, reason)
 
 
-def _describe(error: Exception) -> str:
-    return f"{type(error).__name__}: {' '.join(str(error).split())}"
+def _incompatibility(plugin: object) -> str | None:
+    if (wanted := getattr(plugin, "PATHGRAPH_HOOKS", 1)) != hooks.HOOK_VERSION:
+        return (
+            f"it was written for hook version {wanted!r}, and this pathgraph has version {hooks.HOOK_VERSION}; "
+            "upgrade whichever is older"
+        )
+    known = [f"register_{kind}" for kind in KINDS]
+    for name, value in vars(plugin).items():
+        marks = getattr(value, "pathgraph_impl", None) if isfunction(value) else None
+        if marks is None and name in known:
+            return f"{name} lacks the decorator @hookimpl"
+        if marks is not None and not marks["optionalhook"] and (hook := marks["specname"] or name) not in known:
+            return f"there is no hook {hook!r}; {suggest(hook, known)}"
+    return None
 
 
-@cache
+_current: list[Registry] = []
+
+
 def installed() -> Registry:
-    """The plugins of the `pathgraph` entry-point group: ours first, so that no other takes our names."""
+    """The plugins in use."""
+    if not _current:
+        _current.append(Registry())
+    return _current[-1]
 
-    def order(point: EntryPoint) -> tuple[bool, str]:
-        return point.dist is None or point.dist.name != "pathgraph", point.name
 
-    return Registry(sorted(entry_points(group="pathgraph"), key=order))
+@contextmanager
+def use_plugins(*files: str | Path, without: Sequence[str] = ()) -> Iterator[None]:
+    """Within the block, and in every thread, add the plugins in `files` and turn off those named in `without`."""
+    _current.append(registry := Registry(list(map(Path, files)), without))
+    try:
+        yield
+    finally:
+        _current.remove(registry)
 
 
 def registered(kind: str) -> Catalogue:

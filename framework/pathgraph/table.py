@@ -3,13 +3,26 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
+
+from pathgraph.errors import PathgraphError
 
 _ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
 # What a spreadsheet would run or unquote. An aligned row such as -ACG- can call nothing, and stays.
 _FORMULA = re.compile(r'\s*[=+@"]|\s*-(?![A-Za-z*-]*$)')
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points for the report of a run, which draws the curves of all variants that have the same labels together."""
+
+    x_label: str
+    y_label: str
+    points: Sequence[tuple[float, float, float | None, float | None]]
+    """Each is x, y and the ends of y's interval."""
+    log_x: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,14 @@ class Table:
     """The columns that say what a row is about."""
     metrics: Mapping[str, bool] = field(default_factory=dict)
     """The columns that `pathgraph run` compares, and for each whether higher is better. The first ranks."""
+    _: KW_ONLY
+    weighted_by: str | None = None
+    """The column that says how much each row counts in the mean of a metric."""
+    detail: "Table | None" = None
+    """If the rows are a summary, the table of single items that `pathgraph run` compares in their place."""
+    curves: Sequence[Curve] = ()
+    failure: PathgraphError | None = None
+    """Why some rows are missing. A command reports it after the others, and fails."""
     piped: ClassVar[str] = "tsv"
     """The format in a pipe or a file, unless another is asked for."""
 

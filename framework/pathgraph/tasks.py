@@ -1,9 +1,10 @@
 """Tasks: typed functions from which both a command and the `task:` of a spec are derived.
 
 A positional parameter is an argument of the command, and a keyword-only one an option. The `Args:`
-section of the docstring gives their help. Four types are filled in by the framework:
+section of the docstring gives their help. These types are filled in by the framework:
 
-- `Path`: relative to the spec that names it.
+- `Path`: a file to read, relative to the spec that names it.
+- `OutputPath`: a file or folder to write. For a spec it lies in the run's folder.
 - `list[Path]`: paths, globs and folders, expanded in sorted order.
 - `PathOrText`: a path if that file exists, and otherwise the text itself.
 - `Scheme`, in a parameter called `scheme`: loaded by name or path, with the params of `set`.
@@ -25,6 +26,7 @@ from pathgraph.errors import PathgraphError, Place, located
 from pathgraph.files import exists, missing_file
 from pathgraph.registry import registered
 from pathgraph.table import Table
+from pathgraph.work import Work
 
 PathOrText = NewType("PathOrText", str)
 OutputPath = NewType("OutputPath", Path)
@@ -51,6 +53,11 @@ class Parameter:
     help: str
 
     @property
+    def spelling(self) -> str:
+        """Its name in a spec. A keyword of Python, such as `lambda_`, loses its underscore."""
+        return self.name.rstrip("_")
+
+    @property
     def written_as(self) -> Any:
         """The type in which a user gives it."""
         if self.name == "scheme" or self.kind is PathOrText:
@@ -74,28 +81,40 @@ class Task:
     result: type[Table]
     groups: Mapping[str, Any]
     """The dataclass of each parameter that stands for several."""
+    is_chunked: bool
 
     @classmethod
     def load(cls, name: str, place: Place | None = None) -> Self:
         """Import the task called `name`."""
         function = registered("tasks").require(name, place)
-        hints = get_type_hints(function)
-        result = hints.get("return")
+        try:
+            hints = get_type_hints(function)
+        except (NameError, TypeError) as error:
+            raise PathgraphError(f"the annotations of the task {name!r} cannot be read: {error}") from error
+        is_chunked = get_origin(hints.get("return")) is Work and hasattr(function, "__wrapped__")
+        result = get_args(hints["return"])[0] if is_chunked else hints.get("return")
         if not (isinstance(result, type) and issubclass(result, Table)):
             raise PathgraphError(f"the task {name!r} must be annotated to return a pathgraph.Table")
         groups = {key: kind for key, kind in hints.items() if key not in ("return", "scheme") and is_dataclass(kind)}
         parameters: dict[str, Parameter] = {}
         for key, parameter in _parameters(function).items():
             parameters |= _parameters(groups[key]) if key in groups else {key: parameter}
-        return cls(
-            name, function, (inspect.getdoc(function) or "").partition("\nArgs:")[0].strip(), parameters, result, groups
-        )
+        description = (inspect.getdoc(function) or "").partition("\nArgs:")[0].strip()
+        return cls(name, function, description, parameters, result, groups, is_chunked)
 
     def call(self, arguments: Mapping[str, Any]) -> Table:
         """Call the function with what `bind` returned."""
+        return self.function(**self._grouped(arguments))
+
+    def plan(self, arguments: Mapping[str, Any]) -> Work[Table]:
+        """The work that `call` would do, if the task is chunked."""
+        work: Work[Table] = inspect.unwrap(self.function)(**self._grouped(arguments))
+        return work
+
+    def _grouped(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         rest = dict(arguments)
         grouped = {key: kind(**{f.name: rest.pop(f.name) for f in fields(kind)}) for key, kind in self.groups.items()}
-        return self.function(**grouped, **rest)
+        return grouped | rest
 
     def bind(self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None) -> dict[str, Any]:
         """The function's arguments, from values as a user gave them at `places`. Paths are relative to `folder`."""
@@ -138,7 +157,7 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
         return str(folder / value) if value and exists(folder / value) else value
     if parameter.kind == dict[str, Path]:
         return {name: folder / path for name, path in value.items()}
-    if parameter.kind == list[Path]:
+    if list[Path] in (parameter.kind, *get_args(parameter.kind)):
         return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
     return folder / value if parameter.is_output or Path in (parameter.kind, *get_args(parameter.kind)) else value
 
@@ -160,7 +179,9 @@ def _expand(pattern: Path, folder: Path) -> Iterator[Path]:
 
 def summary(name: str) -> str:
     """The first line of a task's docstring, read from its source so that nothing heavy is imported."""
-    module, _, function = str(registered("tasks").entries[name].value).partition(":")
+    if callable(value := registered("tasks").entries[name].value):
+        return (inspect.getdoc(value) or "").partition("\n")[0]
+    module, _, function = str(value).partition(":")
     try:
         spec = find_spec(module)
         tree = ast.parse(Path(spec.origin).read_bytes()) if spec and spec.origin else ast.parse("")

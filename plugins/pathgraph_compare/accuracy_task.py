@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,6 +26,8 @@ def accuracy(
     scheme: Scheme,
     mode: str | None = None,
     free_ends: str = "",
+    decoding: Literal["best", "posterior"] = "best",
+    temperature: float = 1,
     metrics: str = "recall,precision",
     input_format: str | None = None,
     memory: str = "1G",
@@ -64,6 +66,8 @@ def accuracy(
     every = [pair for pairs in families.values() for pair in pairs]
     queries, targets = [query.letters for query, _ in every], [target.letters for _, target in every]
     found = aligner.alignments(queries, targets, threads, paired=True)
+    if decoding == "posterior":
+        found = (aligner.mea(*pair, temperature) for pair in zip(queries, targets, strict=True))
     rows = ({"family": name} | _judge(pairs, found, chosen) for name, pairs in families.items())
     return Table(("family", "pairs", *chosen, "score"), rows, ("family",), dict.fromkeys(chosen, True))
 

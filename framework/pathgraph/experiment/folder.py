@@ -77,7 +77,7 @@ def provenance(spec: Spec, outcomes: Sequence[Outcome]) -> str:
 
 def versions() -> dict[str, str]:
     """Python, the plugins, and the libraries that could change a result."""
-    plugins = {point.dist.name: point.dist.version for point in installed().points.values() if point.dist}
+    plugins = {origin.distribution: origin.version for origin in installed().origins.values()}
     libraries = {name: version(name) for name in ("numpy", "numba", "biopython")}
     return {**plugins, "python": platform.python_version(), **libraries}
 
