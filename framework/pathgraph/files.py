@@ -8,13 +8,16 @@ import shutil
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from itertools import chain
 from pathlib import Path
-from typing import TextIO
+from typing import Any, BinaryIO, TextIO
 
 from pathgraph.errors import PathgraphError, Place, suggest
 
 log = logging.getLogger(__name__)
+
+_BLOCK_BYTES = 1 << 18
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -28,21 +31,26 @@ _MARKS = {
 def read_text(path: str | Path) -> str:
     """The text of a file, or of standard input for `-`, with every line ending as a line feed.
 
-    Gzip, UTF-16 and UTF-32 are known by their first bytes. Text that is not UTF-8 is read as
+    Gzip, UTF-16 and UTF-32 are known by their first bytes. From the first line that is not UTF-8, text is read as
     Windows-1252, with a warning.
     """
-    place = Place(str(path))
-    try:
-        data = sys.stdin.buffer.read() if str(path) == "-" else Path(path).read_bytes()
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise PathgraphError("the gzip data is damaged or cut short", place) from error
-    except FileNotFoundError as error:
-        raise missing_file(Path(path)) from error
-    except OSError as error:
-        raise PathgraphError(f"cannot read it: {error.strerror}", place) from error
-    return _decode(data, place).replace("\r\n", "\n").replace("\r", "\n")
+    return "".join(stream_text(path))
+
+
+def stream_text(path: str | Path) -> Iterator[str]:
+    """What `read_text` returns, in pieces of whole lines. Memory grows only with the longest line."""
+    place, lines, legacy = Place(str(path)), 0, False
+    for data in _whole_lines(_unmarked(_blocks(path), place)):
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        try:
+            text = data.decode("cp1252", errors="replace") if legacy else data.decode()
+        except UnicodeDecodeError as error:
+            cut, legacy = data.rfind(b"\n", 0, error.start) + 1, True
+            log.warning("%s:%d: not UTF-8; reading as Windows-1252", place, lines + data.count(b"\n", 0, cut) + 1)
+            text = data[:cut].decode() + data[cut:].decode("cp1252", errors="replace")
+        lines += data.count(b"\n")
+        yield text
 
 
 def exists(path: str | Path) -> bool:
@@ -56,17 +64,60 @@ def missing_file(path: Path) -> PathgraphError:
     return PathgraphError("no such file", Place(str(path)), hint)
 
 
-def _decode(data: bytes, place: Place) -> str:
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if marked is None and b"\0" in data:
-        raise PathgraphError("this is not a text file: it holds NUL bytes", place, "save it as UTF-8")
+class _Unread:
+    """A stream with its first bytes put back, since a pipe cannot seek."""
+
+    def __init__(self, first: bytes, rest: BinaryIO) -> None:
+        self._first, self._rest = first, rest
+
+    def read(self, size: int) -> bytes:
+        first, self._first = self._first[:size], self._first[size:]
+        return first + self._rest.read(size - len(first))
+
+
+def _blocks(path: str | Path) -> Iterator[bytes]:
+    """The bytes of a file, unzipped."""
     try:
-        return data.decode(marked or "utf-8-sig")
+        with nullcontext(sys.stdin.buffer) if str(path) == "-" else Path(path).open("rb") as file:
+            stream: Any = _Unread(first := file.read(2), file)
+            if first == b"\x1f\x8b":
+                stream = gzip.GzipFile(fileobj=stream, mode="rb")
+            while block := stream.read(_BLOCK_BYTES):
+                yield block
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise PathgraphError("the gzip data is damaged or cut short", Place(str(path))) from error
+    except FileNotFoundError as error:
+        raise missing_file(Path(path)) from error
+    except OSError as error:
+        raise PathgraphError(f"cannot read it: {error.strerror}", Place(str(path))) from error
+
+
+def _unmarked(blocks: Iterator[bytes], place: Place) -> Iterator[bytes]:
+    """The blocks without a byte-order mark, and as UTF-8 if the mark names another encoding."""
+    first = next(blocks, b"")
+    marked = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
+    if marked is None:
+        for block in chain([first.removeprefix(codecs.BOM_UTF8)], blocks):
+            if b"\0" in block:
+                raise PathgraphError("this is not a text file: it holds NUL bytes", place, "save it as UTF-8")
+            yield block
+        return
+    try:
+        yield from map(str.encode, codecs.iterdecode(chain([first], blocks), marked))
     except UnicodeDecodeError as error:
-        if marked:
-            raise PathgraphError(f"the {marked.upper()} text is damaged or cut short", place) from error
-        log.warning("%s:%d: not UTF-8; reading as Windows-1252", place, data.count(b"\n", 0, error.start) + 1)
-        return data.decode("cp1252", errors="replace")
+        raise PathgraphError(f"the {marked.upper()} text is damaged or cut short", place) from error
+
+
+def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """The same bytes, cut only after a line. A carriage return at the end of a block may yet get its line feed."""
+    held: list[bytes] = []
+    for block in blocks:
+        if cut := block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1:
+            yield b"".join([*held, block[:cut]])
+            held.clear()
+        held.append(block[cut:])
+    if rest := b"".join(held):
+        yield rest
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Biological sequences: their alphabets, their published matrices, and the files that hold them."""
+"""Biological sequences: their alphabets, strands and genetic codes, their published matrices, and their files."""
 
 from typing import TYPE_CHECKING
 
@@ -7,16 +7,32 @@ from pathgraph import lazy_exports
 if TYPE_CHECKING:
     from pathgraph_seq.alphabets import guess_alphabet
     from pathgraph_seq.bedgraph import read_bedgraph
-    from pathgraph_seq.reading import read_sequences
+    from pathgraph_seq.genetic_codes import six_frames, translate
+    from pathgraph_seq.reading import read_sequences, stream_sequences
     from pathgraph_seq.records import Record, SequenceFormat
+    from pathgraph_seq.strands import reverse_complement
 else:
     __getattr__ = lazy_exports(
         __name__,
         guess_alphabet="alphabets",
         read_bedgraph="bedgraph",
+        six_frames="genetic_codes",
+        translate="genetic_codes",
         read_sequences="reading",
+        stream_sequences="reading",
         Record="records",
         SequenceFormat="records",
+        reverse_complement="strands",
     )
 
-__all__ = ["Record", "SequenceFormat", "guess_alphabet", "read_bedgraph", "read_sequences"]
+__all__ = [
+    "Record",
+    "SequenceFormat",
+    "guess_alphabet",
+    "read_bedgraph",
+    "read_sequences",
+    "reverse_complement",
+    "six_frames",
+    "stream_sequences",
+    "translate",
+]

@@ -1,6 +1,7 @@
 """FASTA and FASTQ."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from pathgraph import PathgraphError, Place
 from pathgraph_seq.records import Record, SequenceFormat
@@ -14,25 +15,38 @@ def _name(header: str, place: Place) -> str:
     return words[0] if words else f"line{place.line}"
 
 
-def _read_fasta(text: str, file: str) -> Iterator[Record]:
+def _fasta_lines(pieces: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """The lines that count, with their numbers. Lines of nothing but letters come joined, which is much faster."""
+    number = 1
+    for piece in pieces:
+        for index, entry in enumerate(piece.removesuffix("\n").split("\n>")):
+            first, newline, rest = entry.partition("\n")
+            lines, letters = [">" + first if index else first], rest.replace("\n", "")
+            lines += [letters] if rest[:1] != "\n" and letters.encode().isalpha() else rest.split("\n")
+            for at, line in enumerate(map(str.strip, lines), number):
+                if line and not line.startswith(_COMMENTS):
+                    yield at, line
+            number += 1 + len(newline) + len(rest) - len(letters)
+
+
+def _stream_fasta(pieces: Iterable[str], file: str) -> Iterator[Record]:
     header, place, parts = None, Place(file), list[str]()
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for number, line in _fasta_lines(pieces):
         if line.startswith(">"):
             if header is not None:
                 yield Record(_name(header, place), "".join(parts), place)
             header, place, parts = line, Place(file, number), []
-        elif line and not line.startswith(_COMMENTS):
-            if header is None:
-                hint = "add a line '>name'"
-                raise PathgraphError("letters stand before the first header", Place(file, number), hint)
+        elif header is None:
+            raise PathgraphError("letters stand before the first header", Place(file, number), "add a line '>name'")
+        else:
             parts.append(line)
     if header is not None:
         yield Record(_name(header, place), "".join(parts), place)
 
 
-def _read_fastq(text: str, file: str) -> Iterator[Record]:
+def _stream_fastq(pieces: Iterable[str], file: str) -> Iterator[Record]:
     """Letters and qualities may be wrapped. A quality line can start with `@`, so its length ends a record."""
-    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    lines = enumerate(map(str.strip, chain.from_iterable(p.removesuffix("\n").split("\n") for p in pieces)), 1)
     for number, header in lines:
         if not header:
             continue
@@ -54,5 +68,9 @@ def _read_fastq(text: str, file: str) -> Iterator[Record]:
         yield Record(name, letters, place, quality)
 
 
-FASTA = SequenceFormat(r"(?!# ?STOCKHOLM|#NEXUS)(?:[#;!].*\n\s*)*+>(?!(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);)", _read_fasta)
-FASTQ = SequenceFormat(r"@", _read_fastq)
+def _format(opening: str, stream: Callable[[Iterable[str], str], Iterator[Record]]) -> SequenceFormat:
+    return SequenceFormat(opening, lambda text, file: stream([text], file), stream=stream)
+
+
+FASTA = _format(r"(?!# ?STOCKHOLM|#NEXUS)(?:[#;!].*\n\s*)*+>(?!(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);)", _stream_fasta)
+FASTQ = _format(r"@", _stream_fastq)

@@ -1,12 +1,15 @@
 """Reading a sequence file of any known format."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
-from pathgraph import PathgraphError, Place, read_text, registered, suggest
+from pathgraph import PathgraphError, Place, registered, stream_text, suggest
 from pathgraph_seq.records import Record, SequenceFormat
 
+_OPENING = 1 << 16  # The characters by which a format is known.
 _WITHOUT_GAPS = str.maketrans("", "", "-.~")
 
 
@@ -16,26 +19,43 @@ def read_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bo
     The format is known from the content, or `format` names a registered one or any of Bio.SeqIO.
     The rows of an alignment format lose their gaps, unless `keep_gaps`. No records is an error.
     """
+    return list(stream_sequences(path, format, keep_gaps=keep_gaps))
+
+
+def stream_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bool = False) -> Iterator[Record]:
+    """As `read_sequences`, one record at a time. For FASTA and FASTQ, memory grows only with the longest record.
+
+    The call itself reads the first record, so a missing, empty or foreign file is refused at once.
+    """
+    records, aligned = _open(path, format)
+    if (first := next(records, None)) is None:
+        raise PathgraphError("this holds no sequences", Place(str(path)))
+    records = chain([first], records)
+    if aligned and not keep_gaps:
+        return (replace(record, letters=record.letters.translate(_WITHOUT_GAPS)) for record in records)
+    return records
+
+
+def _open(path: str | Path, format: str | None) -> tuple[Iterator[Record], bool]:
+    """The records, and whether they are the rows of an alignment."""
     known = {name: f for name, f in registered("formats").working().items() if isinstance(f, SequenceFormat)}
-    if format is None or format in known:
-        text = read_text(path)
-        chosen = known[format] if format else _detect(text, known, Place(str(path)))
-        records, aligned = list(chosen.read(text, str(path))), chosen.aligned
-    else:
+    if format is not None and format not in known:
         from pathgraph_seq.biopython import other_formats, read_file
 
         if format not in (others := other_formats()):
             raise PathgraphError(f"unknown input format {format!r}", hint=suggest(format, [*known, *others]))
-        records, aligned = read_file(Path(path), format), others[format]
-    if not records:
-        raise PathgraphError("this holds no sequences", Place(str(path)))
-    if aligned and not keep_gaps:
-        return [replace(record, letters=record.letters.translate(_WITHOUT_GAPS)) for record in records]
-    return records
+        return iter(read_file(Path(path), format)), others[format]
+    rest, opening = stream_text(path), ""
+    while len(opening) < _OPENING and (piece := next(rest, None)):
+        opening += piece
+    chosen = known[format] if format else _detect(opening, known, Place(str(path)))
+    pieces = chain([opening], rest)
+    records = chosen.stream(pieces, str(path)) if chosen.stream else chosen.read("".join(pieces), str(path))
+    return iter(records), chosen.aligned
 
 
 def _detect(text: str, known: dict[str, SequenceFormat], place: Place) -> SequenceFormat:
-    opening = text[: 1 << 16].lstrip()
+    opening = text[:_OPENING].lstrip()
     if not opening:
         raise PathgraphError("the file is empty", place)
     for candidate in known.values():

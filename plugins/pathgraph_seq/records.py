@@ -27,3 +27,5 @@ class SequenceFormat:
     """From the file's text and name to its records."""
     aligned: bool = False
     """Whether its records are the rows of an alignment, with gaps."""
+    stream: Callable[[Iterable[str], str], Iterable[Record]] | None = None
+    """As `read`, from the text in pieces of whole lines. With it, the file need not fit in memory."""

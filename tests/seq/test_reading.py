@@ -1,5 +1,9 @@
 import codecs
 import gzip
+import io
+import random
+import sys
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -7,8 +11,8 @@ from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
-from pathgraph import PathgraphError
-from pathgraph_seq import guess_alphabet, read_sequences
+from pathgraph import PathgraphError, files
+from pathgraph_seq import guess_alphabet, read_sequences, reverse_complement, stream_sequences
 
 FASTA = ">a café\nACGT\nAC\n>b\n\n>c\nGG\n"
 
@@ -99,3 +103,35 @@ def test_real_fastq_equals_biopython(data):
 def test_guessing_the_alphabet():
     cases = {"ACGTRYACGT": "dna", "acgu": "dna", "ACGT" * 9 + "E": "dna", "MKVHHW": "protein", "GATTACAE": "protein"}
     assert {letters: guess_alphabet([letters]) for letters in cases} == cases
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_the_size_of_a_block_changes_nothing(monkeypatch, encoding, ending):
+    rng, lines, expected = random.Random(1), [], []
+    for number in range(30):
+        body = rng.choices(["ACGT", "a", "", " AC ", "A-C*", "; note"], [9, 9, 1, 1, 1, 1], k=rng.randrange(5))
+        expected.append((f"é{number}", "".join(line.strip() for line in body if ";" not in line), len(lines) + 1))
+        lines += [rng.choice([">", " >"]) + f"é{number} x>y", *body]
+    monkeypatch.setattr("pathgraph_seq.reading._OPENING", 8)
+    for size in (4, 5, 7, 64, 4096):
+        monkeypatch.setattr(files, "_BLOCK_BYTES", size)
+        piped = io.BytesIO(gzip.compress(ending.join(lines).encode(encoding)))
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(piped))
+        assert [(r.name, r.letters, r.place.line) for r in stream_sequences("-")] == expected
+
+
+@pytest.mark.parametrize("entry", [">r\n{0}\n{0}\n", "@r\n{0}\n+\n{0}\n"])
+def test_streaming_holds_little_of_a_file(folder, entry):
+    Path("f").write_text(entry.format("ACGT" * 2500) * 1000)
+    next(stream_sequences("f"))
+    tracemalloc.start()
+    count, (_, peak) = sum(1 for _ in stream_sequences("f")), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert count == 1000 and peak < Path("f").stat().st_size / 4
+
+
+@pytest.mark.parametrize("letters", ["", "ACGTRYSWKMBDHVN-acgtryswkmbdhvn", "AACGu", "AAAC"])
+def test_reverse_complement_equals_biopython(letters):
+    other = Seq(letters).reverse_complement_rna() if "u" in letters else Seq(letters).reverse_complement()
+    assert reverse_complement(letters) == str(other)
