@@ -1,1 +1,18 @@
-"""What scores mean: substitution matrices from data, and the statistics of chance alignments."""
+"""What scores mean: substitution matrices from data, and the statistics of chance alignments.
+
+`score_statistics` gives the `Statistics` of a scheme, which turn its local scores into bits and E-values. They come
+from theory (`karlin`) where gaps are forbidden, and else from random sequences (`chance`) and a fit (`gumbel`), which
+is kept on disk (`cache`).
+"""
+
+from typing import TYPE_CHECKING
+
+from pathgraph import lazy_exports
+
+if TYPE_CHECKING:
+    from pathgraph_stats.estimate import score_statistics
+    from pathgraph_stats.statistics import Statistics
+else:
+    __getattr__ = lazy_exports(__name__, Statistics="statistics", score_statistics="estimate")
+
+__all__ = ["Statistics", "score_statistics"]

@@ -1,0 +1,61 @@
+"""How often each letter occurs in unrelated sequences."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pathgraph import PathgraphError
+from pathgraph.model import Scores
+from pathgraph.scheme import Alphabet
+
+# Robinson and Robinson (1991), in parts per 100,000. BLAST's tables of lambda and K rest on these.
+_AMINO_ACIDS = {
+    "A": 7805, "C": 1925, "D": 5364, "E": 6295, "F": 3856, "G": 7377, "H": 2199, "I": 5142, "K": 5744, "L": 9019,
+    "M": 2243, "N": 4487, "P": 5203, "Q": 4264, "R": 5129, "S": 7120, "T": 5841, "V": 6441, "W": 1330, "Y": 3216,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Composition:
+    """Letters, each with a chance above 0."""
+
+    letters: tuple[str, ...]
+    chances: Scores
+
+    @classmethod
+    def of(cls, alphabet: Alphabet, weights: Mapping[str, float] | None = None) -> Self:
+        """From counts or frequencies. Without any: the usual ones for proteins, and else equal ones."""
+        if not weights and alphabet.open:
+            cause = f"the alphabet {alphabet.name} has no usual letter frequencies"
+            raise PathgraphError(cause, hint="give them with --background FILE, or with composition= from Python")
+        weights = weights or (_AMINO_ACIDS if alphabet.name == "protein" else dict.fromkeys(alphabet.core, 1))
+        totals: dict[str, float] = {}
+        for letter, weight in weights.items():
+            if len(letter) != 1 or not (alphabet.open or alphabet.covers(letter)):
+                raise PathgraphError(f"the composition has {letter!r}, which is not in the alphabet {alphabet.name}")
+            if not 0 <= weight < math.inf:
+                raise PathgraphError(f"the frequency of {letter!r} cannot be {weight}")
+            totals[alphabet.canonical(letter)] = totals.get(alphabet.canonical(letter), 0) + weight
+        letters = tuple(sorted(letter for letter, total in totals.items() if total))
+        if not letters:
+            raise PathgraphError("every frequency of the composition is 0")
+        counts = np.array([totals[letter] for letter in letters], float)
+        return cls(letters, counts / counts.sum())
+
+    def draw(self, random: np.random.Generator, count: int, length: int) -> list[str]:
+        """`count` sequences of independent letters."""
+        points = np.array([ord(letter) for letter in self.letters], "<u4")
+        return [row.tobytes().decode("utf-32-le") for row in random.choice(points, (count, length), p=self.chances)]
+
+
+def count_letters(alphabet: Alphabet, sequences: Iterable[str]) -> dict[str, float]:
+    """How often each letter occurs. Ambiguous letters are left out."""
+    text = "".join(sequences)
+    counts: dict[str, float] = {}
+    for letter in sorted(set(text)):
+        if (known := alphabet.canonical(letter)) not in alphabet.extra:
+            counts[known] = counts.get(known, 0) + text.count(letter)
+    return counts
