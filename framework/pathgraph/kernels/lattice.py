@@ -41,8 +41,8 @@ class TableLattice:
         if table.period:  # Only the last period of a row was computed with all that lies before it.
             j += (self._grid.size[1] - j) // table.period * table.period
         ways = []
-        if state in wiring.starts and any(self._sum(term, i, j) == 0 for term in wiring.start_terms):
-            ways.append(Way(self.source, 0.0, 0.0, None))
+        if state in wiring.starts and (price := self._price(wiring.start_terms, i, j)) > -math.inf:
+            ways.append(Way(self.source, price, price, None))
         for arc in self._into[state]:
             ways += self._steps(arc, i, j) if arc.run is None else self._runs(arc, i, j)
         return ways
@@ -82,8 +82,13 @@ class TableLattice:
 
     def _ends_in_row(self, i: int) -> list[Way]:
         values, low, ends = self.endings(i), int(self._table.window.lows[i]), self._wiring.ends
-        places = np.argwhere(values > -math.inf).tolist()
-        return [Way((i, low + at, ends[end]), values.item(at, end), 0.0, None) for at, end in places]
+        places, terms = np.argwhere(values > -math.inf).tolist(), self._wiring.end_terms
+        prices = {at: self._price(terms, i, low + at) for at, _ in places}
+        return [Way((i, low + at, ends[end]), values.item(at, end), prices[at], None) for at, end in places]
+
+    def _price(self, terms: Sequence[Sequence[Weight]], i: int, j: int) -> float:
+        """The score of starting, or of ending, at a node. Under a mode it is 0 or minus infinity."""
+        return max(self._sum(term, i, j) for term in terms)
 
     def _logarithms(self, values: Scores, i: int | Scores) -> Scores:
         if self._table.ring is not SUM:

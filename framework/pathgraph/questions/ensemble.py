@@ -1,13 +1,8 @@
-"""Questions about all alignments at once, each weighted by exp(score / temperature).
-
-Sums are first tried in plain floats, with each row scaled down by the best score's share of it. A term that
-underflows there is less than 1e-308 times the largest forward value, backward value and weight. So when that product
-is negligible beside the total, the result stands; otherwise the sums are redone as logarithms, which cannot fail.
-"""
+"""Questions about all alignments at once, each weighted by exp(score / temperature)."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,70 +13,28 @@ from pathgraph.kernels.binder import Binder
 from pathgraph.kernels.grid import Grid, Weight
 from pathgraph.kernels.lattice import TableLattice
 from pathgraph.kernels.plans import reported
-from pathgraph.kernels.sweeps import BEST, LOG_SUM, SUM
-from pathgraph.kernels.table import Keep, Table, Through, keep_within
+from pathgraph.kernels.sweeps import BEST
+from pathgraph.kernels.table import Keep, Table, keep_within
 from pathgraph.kernels.table_solvers import best_in
 from pathgraph.model import Model, Move, Scores, Trace
 from pathgraph.model.record import DELETION, INSERTION, PAIR, UNREAD
 from pathgraph.questions.pair import Form, Pair
+from pathgraph.questions.sums import Summing, Sums
 from pathgraph.scheme import Matrix
 from pathgraph.scheme.derivatives import Usage
 
-_SAFE_RANGE = 640  # Of the 708 that floats have below 1, as a natural logarithm; the rest is for digits and cells.
 
-
-@dataclass(frozen=True)
-class _Sums:
-    logs: Grid
-    table: Table
-    through: Through | None
-    slope: float
-    log_total: float
-
-    def chances(self, values: Scores) -> Scores:
-        """Turn values of `through` into shares of the total, in place."""
-        if self.table.ring is SUM:
-            return np.multiply(values, math.exp(self.slope * self.logs.size[0] - self.log_total), out=values)
-        return np.exp(np.subtract(values, self.log_total, out=values), out=values)
-
-
-def _sums(pair: Pair, temperature: float, keep: Keep, wanted: Wanted, form: Form = "exact") -> _Sums:
+def _sums(pair: Pair, temperature: float, keep: Keep, wanted: Wanted, form: Form = "exact") -> Sums:
     check_temperature(temperature)
     logs, empty = pair.grid(form).map(lambda part: part / temperature), 0 if pair.allows_empty else -math.inf
-    spare = 8 * math.prod(pair.size) * (wanted == "pairs")
+    summing, m, slope = Summing(logs, pair.window, pair.memory, keep, wanted, empty), pair.size[0], 0.0
     if keep == "blocks":
-        keep = keep_within(logs, pair.window, pair.memory - spare)
-    if sums := _plain_sums(pair, logs, temperature, keep, wanted, spare):
-        return sums
-    table = Table(logs, LOG_SUM, pair.window, pair.memory, keep, spare=spare)
-    through = None if wanted == "total" else table.backward(wanted)
-    return _Sums(logs, table, through, 0, float(np.logaddexp(table.total, empty)))
-
-
-def _plain_sums(pair: Pair, logs: Grid, temperature: float, keep: Keep, wanted: Wanted, spare: int) -> _Sums | None:
-    wiring, m, slope = logs.wiring, pair.size[0], 0.0
-    if any(logs.values(weight).max() > 0 for arc in wiring.arcs if arc.run is not None for weight in arc.weights):
-        return None
+        summing = replace(summing, keep=keep_within(logs, pair.window, pair.memory - summing.spare))
     if m > 50 and not logs.runs:  # Shorter queries, and runs, do without scaling.
         # The best score costs a hundredth of the sums, so it may come before a refusal; a huge pair's may not.
-        Table.require(logs, pair.window, pair.memory, keep, spare)
+        Table.require(logs, pair.window, pair.memory, summing.keep, summing.spare)
         slope = pair.sign * (pair.asker.planner.score(*pair.sequences) or 0) / temperature / m
-    rows = logs.rows.copy()
-    for terms, skipped in ((wiring.start_terms, np.arange(m + 1)), (wiring.end_terms, np.arange(m, -1, -1))):
-        for row, _ in terms:
-            rows[row.slot] -= slope * skipped
-    largest = max(-slope * wiring.reach[0], *(part.max(initial=0) for part in (rows, *logs.parts)))
-    if max(2 * largest, abs(slope) * max(1, wiring.reach[0])) > _SAFE_RANGE:
-        return None
-    plain = replace(logs, rows=rows).map(np.exp)
-    table = Table(plain, SUM, pair.window, pair.memory, keep, spare=spare, tilt=math.exp(-slope))
-    if not (math.isfinite(table.peak) and 0 < (total := table.total) < math.inf):
-        return None
-    through = table.backward(wanted)
-    if not math.log(max(table.peak, 1)) + math.log(max(through.peak, 1)) + 2 * largest - math.log(total) < _SAFE_RANGE:
-        return None
-    log_total = np.logaddexp(math.log(total) + slope * m, 0 if pair.allows_empty else -math.inf)
-    return _Sums(logs, table, through, slope, float(log_total))
+    return summing.plainly(slope) or summing.as_logarithms()
 
 
 def log_partition(pair: Pair, temperature: float) -> float | None:
