@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from pathgraph.bars import progress
 from pathgraph.errors import PathgraphError, Place, suggest
 from pathgraph.files import atomic_writer, read_text, stream_text
+from pathgraph.folders import make_folder
 from pathgraph.hooks import hookimpl
 from pathgraph.jit import Kernel, cache_folder, compiled
 from pathgraph.lazy import lazy_exports
@@ -46,6 +47,7 @@ __all__ = [
     "compiled",
     "hookimpl",
     "lazy_exports",
+    "make_folder",
     "picture",
     "progress",
     "read_text",

@@ -141,7 +141,7 @@ def _command(task: Task) -> Callable[..., None]:
         try:
             with nullcontext(sys.stdout) if output in (None, Path("-")) else atomic_writer(output) as stream:
                 table = task.call(task.bind(given, Path()))
-                lines = (line + "\n" for line in getattr(table, f"as_{form}")())
+                lines = table.lines(form)
                 # A program reading a pipe should not take the start of a failed run for a result.
                 stream.writelines([] if stream.isatty() else list(islice(lines, _LINES_HELD_BACK)))
                 stream.writelines(lines)

@@ -6,7 +6,9 @@ from pathgraph.hooks import hookimpl
 @hookimpl
 def register_tasks() -> dict[str, str]:
     graphs = {f"dag {name}": f"pathgraph.dag_tasks:{name}" for name in ("order", "path", "count", "marginals", "grid")}
-    return graphs | {"plugins": "pathgraph.listing:plugins", "run": "pathgraph.experiment.task:run"}
+    starters = {f"new {name}": f"pathgraph.starters:{name}" for name in ("spec", "scheme", "plugin")}
+    experiments = {"run": "pathgraph.experiment.task:run", "schema": "pathgraph.experiment.schema:schema"}
+    return graphs | starters | experiments | {"plugins": "pathgraph.listing:plugins"}
 
 
 @hookimpl

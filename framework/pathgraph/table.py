@@ -58,6 +58,10 @@ class Table:
         methods = (name for base in reversed(cls.__mro__) for name in vars(base) if name.startswith("as_"))
         return [name.removeprefix("as_") for name in dict.fromkeys(methods)]
 
+    def lines(self, format: str) -> Iterator[str]:
+        """The text in one of `formats`, each line with its line feed."""
+        return (line + "\n" for line in getattr(self, f"as_{format}")())
+
     def as_table(self) -> Iterator[str]:
         """Columns lined up for reading."""
         from rich.cells import cell_len

@@ -60,14 +60,22 @@ class Parameter:
     @property
     def written_as(self) -> Any:
         """The type in which a user gives it."""
-        if self.name == "scheme" or self.kind is PathOrText:
+        if self.name == "scheme" or self.holds(PathOrText):
             return str | None if self.default is None else str
         return (Path | None if self.default is None else Path) if self.is_output else self.kind
 
     @property
     def is_output(self) -> bool:
         """Whether it names a file that the task writes."""
-        return OutputPath in (self.kind, *get_args(self.kind))
+        return self.holds(OutputPath)
+
+    def holds(self, kind: Any) -> bool:
+        """Whether its type is `kind`, with or without `| None`."""
+        return self.kind in (kind, kind | None)
+
+    def names_a_file(self, value: Any) -> bool:
+        """Whether it is a `PathOrText`, and `value` is the former."""
+        return self.holds(PathOrText) and value is not None and (value == "-" or exists(value))
 
 
 @dataclass(frozen=True)
@@ -116,14 +124,19 @@ class Task:
         grouped = {key: kind(**{f.name: rest.pop(f.name) for f in fields(kind)}) for key, kind in self.groups.items()}
         return grouped | rest
 
-    def bind(self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None) -> dict[str, Any]:
-        """The function's arguments, from values as a user gave them at `places`. Paths are relative to `folder`."""
+    def bind(
+        self, given: Mapping[str, Any], folder: Path, places: Mapping[str, Place] | None = None, out: Path = Path()
+    ) -> dict[str, Any]:
+        """The function's arguments, from values as a user gave them at `places`.
+
+        Inputs are relative to `folder`, and outputs to `out`.
+        """
         arguments: dict[str, Any] = {}
         for name, parameter in self.parameters.items():
             value = given.get(name, parameter.default)
             with located((places or {}).get(name)):
                 if name != "set" or "scheme" not in arguments:
-                    arguments[name] = _resolve(parameter, value, folder)
+                    arguments[name] = _resolve(parameter, value, out if parameter.is_output else folder)
                 elif value and arguments["scheme"] is None:
                     hint = "add --scheme, or 'scheme:' in a spec"
                     raise PathgraphError("params are set, but no scheme is named", hint=hint)
@@ -153,13 +166,13 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
         from pathgraph.scheme import Scheme
 
         return Scheme.load(value, folder)
-    if parameter.kind is PathOrText:
+    if parameter.holds(PathOrText):
         return str(folder / value) if value and exists(folder / value) else value
     if parameter.kind == dict[str, Path]:
         return {name: folder / path for name, path in value.items()}
-    if list[Path] in (parameter.kind, *get_args(parameter.kind)):
+    if parameter.holds(list[Path]):
         return list(dict.fromkeys(path for pattern in value for path in _expand(pattern, folder)))
-    return folder / value if parameter.is_output or Path in (parameter.kind, *get_args(parameter.kind)) else value
+    return folder / value if parameter.is_output or parameter.holds(Path) else value
 
 
 def _expand(pattern: Path, folder: Path) -> Iterator[Path]:

@@ -116,7 +116,7 @@ class YamlReader:
         for event in yaml.parse(text, yaml.SafeLoader):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             aliases += isinstance(event, yaml.AliasEvent)
-            if depth > _DEEPEST or aliases > _MOST_ALIASES:
+            if (depth > _DEEPEST or aliases > _MOST_ALIASES) and event.start_mark:
                 cause = (
                     f"is nested more than {_DEEPEST} deep" if depth > _DEEPEST else f"has over {aliases - 1:,} aliases"
                 )

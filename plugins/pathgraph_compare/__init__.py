@@ -12,15 +12,19 @@ from pathgraph import lazy_exports
 if TYPE_CHECKING:
     from pathgraph_compare.accuracy_task import accuracy
     from pathgraph_compare.families import Member, family_names, read_family
+    from pathgraph_compare.homology_task import homology
     from pathgraph_compare.metrics import Comparison
+    from pathgraph_compare.simulation import Simulation
 else:
     __getattr__ = lazy_exports(
         __name__,
         accuracy="accuracy_task",
         Comparison="metrics",
         family_names="families",
+        homology="homology_task",
+        Simulation="simulation",
         Member="families",
         read_family="families",
     )
 
-__all__ = ["Comparison", "Member", "accuracy", "family_names", "read_family"]
+__all__ = ["Comparison", "Member", "Simulation", "accuracy", "family_names", "homology", "read_family"]

@@ -1,5 +1,6 @@
 """Reference alignments, and the letter pairs that they hold to be true."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pathgraph import PathgraphError, Place
+from pathgraph import PathgraphError
 from pathgraph_seq import Record, read_sequences
 
 _GAPS = "-.~"
@@ -42,12 +43,16 @@ class Member:
 
 def read_family(path: Path, format: str | None = None) -> list[Member]:
     """The rows of an alignment file. Where it mixes cases, only upper-case letters are core."""
-    records = read_sequences(path, format, keep_gaps=True)
+    return members_of(read_sequences(path, format, keep_gaps=True))
+
+
+def members_of(records: Sequence[Record]) -> list[Member]:
+    """As `read_family`, from rows with their gaps."""
     rows = ["".join(record.letters.split()) for record in records]
     for record, row in zip(records, rows, strict=True):
         if len(row) != len(rows[0]):
             cause = f"the row {record.name!r} has {len(row)} columns, but {records[0].name!r} has {len(rows[0])}"
-            raise PathgraphError(cause, record.place or Place(str(path)), "a reference must be aligned")
+            raise PathgraphError(cause, record.place, "a reference must be aligned")
     mixed = any(row != row.lower() for row in rows) and any(row != row.upper() for row in rows)
     return [_member(record, row, mixed) for record, row in zip(records, rows, strict=True)]
 
@@ -60,6 +65,9 @@ def _member(record: Record, row: str, mixed: bool) -> Member:
 
 
 def family_names(paths: Sequence[Path]) -> list[str]:
-    """Each file's name without its suffixes, or the whole paths if that would make two alike."""
+    """Each file's name without its suffixes, or its path from the folder that all share if two would be alike."""
     names = [Path(path.name.removesuffix(".gz")).stem for path in paths]
-    return names if len(set(names)) == len(names) else list(map(str, paths))
+    if len(set(names)) == len(names):
+        return names
+    whole = [path.resolve() for path in paths]
+    return [os.path.relpath(path, os.path.commonpath([path.parent for path in whole])) for path in whole]

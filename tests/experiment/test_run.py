@@ -120,9 +120,9 @@ def test_many_items_are_plotted_against_the_baseline(cli):
         ("*.afa", "*.sto", "no file matches"),
         ("families/*.afa", "*.afa", "spec.yaml:4:16: this is not valid YAML"),
         ("cheap", "dear", "spec.yaml:9:3: the variant 'dear' is given twice"),
-        ("open: 1}", "opne: 1}", "spec.yaml:10:10: the scheme mine has no param 'opne'"),
+        ("open: 1}", "opne: 1}", "spec.yaml:10:11: the scheme mine has no param 'opne'"),
         ("open: 1}", "open: [1, 2]}", "'open' takes a single value"),
-        ("set: {open: 1}", "mode: lokal", "spec.yaml:9:3: unknown mode 'lokal'"),
+        ("set: {open: 1}", "mode: lokal", "spec.yaml:10:11: unknown mode 'lokal'"),
         ("set: {open: 1}", "threads: many", "spec.yaml:10:14: 'threads' should be a valid integer"),
         ("title: A test", "seed: -1", "cannot be negative"),
         (SPEC, "- a list", "must be written as 'name: value' pairs"),
@@ -138,7 +138,7 @@ def test_a_folder_that_cannot_be_written_keeps_its_earlier_run(cli, spec):
     Path("out/report.html").mkdir(parents=True)
     Path("out/results.tsv").write_text("earlier")
     assert "report.html: cannot write it" in cli("run", spec, "--out", "out", fails=True).err
-    assert Path("out/results.tsv").read_text() == "earlier" and len(list(Path("out").iterdir())) == 2
+    assert Path("out/results.tsv").read_text() == "earlier" and not list(Path("out").glob("*.tmp"))
 
 
 def test_the_bootstrap_agrees_with_the_normal_interval():

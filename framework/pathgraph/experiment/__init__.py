@@ -1,6 +1,19 @@
-"""Experiments: one task, run for each variant of a spec, and the variants compared.
+"""Experiments: one task, run for each setting of a spec, and the settings compared.
 
-    spec --> runner --> statistics --> folder (tables, run.json, and `report` with its `plots`)
+    spec, sweep --> plan --> runner --> outcome --> statistics --> tables, report --> folder
 
-`task` is the command `pathgraph run` on top of these.
+A plan is a list of chunks; `whole` makes one of a task that has none. Each is known by its `fingerprint`, runs here
+or as a `parcel` on a `cluster`, and is kept in the `store`. `task` is the command on top, and `schema` describes specs.
 """
+
+from typing import TYPE_CHECKING
+
+from pathgraph.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from pathgraph.experiment.statistics import bootstrap
+    from pathgraph.experiment.task import run
+else:
+    __getattr__ = lazy_exports(__name__, bootstrap="statistics", run="task")
+
+__all__ = ["bootstrap", "run"]

@@ -2,120 +2,150 @@
 
 import base64
 import io
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from statistics import median
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from pathgraph import pictures
 from pathgraph.errors import PathgraphError
-from pathgraph.experiment.runner import Outcome
+from pathgraph.experiment.outcome import Outcome
 from pathgraph.experiment.statistics import Standing
 from pathgraph.model import Scores
 from pathgraph.scheme import Scheme
 
-COLOURS = ("#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31", "#7b52ab")
+Colours = Mapping[str, str]
+"""By variant."""
+
+_COLOURS = ("#222222", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31", "#7b52ab")
 _MARKERS = "osD^vP"
 _MOST_NAMED_ITEMS = 40
 _LONGEST_GAP = 50
-_WIDTH = 9
+WIDTH = 9
 
 
 @contextmanager
 def style() -> Iterator[None]:
-    """The look of all figures. Dollar signs in names are not mathematics."""
-    with mpl.rc_context(), warnings.catch_warnings():
+    """The look of the report's figures."""
+    with pictures.style():
         mpl.rc("axes.spines", top=False, right=False)
-        mpl.rc("font", size=9)
-        mpl.rc("legend", frameon=False)
-        mpl.rc("text", parse_math=False)
-        mpl.rc("svg", hashsalt="pathgraph")
-        warnings.simplefilter("ignore")  # A missing glyph or a very long name is no reason to alarm anyone.
         yield
 
 
-def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
+def colours(variants: Sequence[str]) -> Colours:
+    return {variant: _COLOURS[index % len(_COLOURS)] for index, variant in enumerate(variants)}
 
 
-def differences(ranking: Sequence[Standing], order: Sequence[str], metrics: Sequence[str]) -> str:
+def differences(ranking: Sequence[Standing], metrics: Sequence[str], colours: Colours) -> str:
     """Each variant's paired difference from the baseline, with its interval."""
-    figure = Figure((_WIDTH, 0.9 + 0.3 * len(ranking)), layout="constrained")
+    figure = Figure((WIDTH, 0.9 + 0.3 * len(ranking)), layout="constrained")
     for axes, metric in zip(figure.subplots(1, len(metrics), sharey=True, squeeze=False)[0], metrics, strict=True):
         axes.axvline(0, color="#999999", linewidth=0.8)
         for row, standing in enumerate(ranking):
-            if standing.name == order[0] or metric in standing.differences:
+            if standing.is_baseline or metric in standing.differences:
                 value, low, high = standing.differences.get(metric, (0, None, None))
-                axes.plot(value, row, "o", [low, high], [row, row], "-", color=colour(order.index(standing.name)))
-        axes.set_yticks(range(len(ranking)), [standing.name for standing in ranking])
+                colour = colours[standing.outcome.setting.variant]
+                axes.plot(value, row, "o", [low, high], [row, row], "-", color=colour)
+        axes.set_yticks(range(len(ranking)), [standing.outcome.name for standing in ranking])
         axes.set(xlabel=f"difference in {metric}", ylim=(len(ranking) - 0.5, -0.5))
-    return _image(figure)
+    return image(figure)
 
 
-def items(outcomes: Sequence[Outcome], metric: str) -> str:
+def curves(outcomes: Sequence[Outcome], y_label: str, x_label: str, colours: Colours) -> str:
+    """The curves with these labels that the task gave."""
+    figure = Figure((WIDTH, 3.6), layout="constrained")
+    axes, lines = figure.subplots(), {}
+    for outcome in outcomes:
+        for curve in outcome.table.curves:
+            if (curve.y_label, curve.x_label) == (y_label, x_label) and curve.points:
+                lines[outcome.name] = with_band(axes, curve.points, colours[outcome.setting.variant])
+                axes.set(xlabel=x_label, ylabel=y_label, xscale="log" if curve.log_x else "linear")
+    figure.legend(lines.values(), lines, loc="outside right upper")
+    return image(figure)
+
+
+def with_band(axes: Axes, points: Sequence[Sequence[float | None]], colour: str, joined: bool = True) -> Line2D:
+    """Points of x, y, low and high: as a line in a band, or as dots on bars."""
+    x, y, low, high = np.array(points, float).T
+    if joined:
+        axes.fill_between(x, low, high, color=colour, alpha=0.1, linewidth=0)
+    else:
+        axes.vlines(x, low, high, color=colour)
+    return axes.plot(x, y, "o-" if joined else "o", color=colour, markersize=3)[0]
+
+
+def items(outcomes: Sequence[Outcome], metric: str, colours: Colours) -> str:
     """A metric for each item: by name where they are few, and otherwise against the baseline."""
     values = [outcome.values(metric) for outcome in outcomes]
     baseline = values[0]
     if len(baseline) > _MOST_NAMED_ITEMS:
-        return _against_baseline(outcomes, metric) if len(outcomes) > 1 else _histogram(outcomes[0], metric)
+        return _against_baseline(outcomes, metric, colours) if len(outcomes) > 1 else _histogram(outcomes[0], metric)
     order = sorted(baseline, key=baseline.__getitem__)
-    figure = Figure((_WIDTH, 1 + max(0.34 * len(order), 0.2 * len(outcomes))), layout="constrained")
+    figure = Figure((WIDTH, 1 + max(0.34 * len(order), 0.2 * len(outcomes))), layout="constrained")
     axes, lines = figure.subplots(), []
     for index, found in enumerate(values):
         rows = np.arange(len(order)) - 0.6 * ((index + 0.5) / len(values) - 0.5)
-        marker = _MARKERS[index % len(_MARKERS)]
-        lines += axes.plot([found.get(item, np.nan) for item in order], rows, marker, color=colour(index), markersize=4)
+        marker, colour = _MARKERS[index % len(_MARKERS)], colours[outcomes[index].setting.variant]
+        lines += axes.plot([found.get(item, np.nan) for item in order], rows, marker, color=colour, markersize=4)
     for row in range(0, len(order), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="#f2f2f2", zorder=0)
-    axes.set_yticks(range(len(order)), [" / ".join(map(str, about)) for about, _ in order])
+    axes.set_yticks(range(len(order)), [" / ".join(about) for about, _ in order])
     axes.set(xlabel=metric, ylim=(-0.5, len(order) - 0.5))
     figure.legend(lines, [outcome.name for outcome in outcomes], loc="outside right upper")
-    return _image(figure)
+    return image(figure)
 
 
-def _against_baseline(outcomes: Sequence[Outcome], metric: str) -> str:
+def _against_baseline(outcomes: Sequence[Outcome], metric: str, colours: Colours) -> str:
     baseline, columns = outcomes[0].values(metric), min(3, len(outcomes) - 1)
     rows = -(-(len(outcomes) - 1) // columns)
-    figure = Figure((_WIDTH * columns / 3, 3 * rows), layout="constrained")
+    figure = Figure((WIDTH * columns / 3, 3 * rows), layout="constrained")
     for index, outcome in enumerate(outcomes[1:], 1):
         axes, found = figure.add_subplot(rows, columns, index), outcome.values(metric)
         points = np.array([(baseline[item], found[item]) for item in found if item in baseline]).reshape(-1, 2)
         axes.scatter(
-            points[:, 0], points[:, 1], s=8, alpha=0.5, linewidths=0, color=colour(index), rasterized=len(points) > 2000
+            points[:, 0],
+            points[:, 1],
+            s=8,
+            alpha=0.5,
+            linewidths=0,
+            color=colours[outcome.setting.variant],
+            rasterized=len(points) > 2000,
         )
         axes.axline((min(baseline.values()),) * 2, slope=1, color="#999999", linewidth=0.8)
         axes.set(xlabel=outcomes[0].name, ylabel=outcome.name)
-    return _image(figure)
+    return image(figure)
 
 
 def _histogram(outcome: Outcome, metric: str) -> str:
-    figure = Figure((_WIDTH, 2.5), layout="constrained")
+    figure = Figure((WIDTH, 2.5), layout="constrained")
     axes = figure.subplots()
-    axes.hist(list(outcome.values(metric).values()), bins=40, color=colour(1))
+    axes.hist(list(outcome.values(metric).values()), bins=40, color=_COLOURS[1])
     axes.set(xlabel=metric, ylabel="items")
-    return _image(figure)
+    return image(figure)
 
 
-def gap_curves(outcomes: Sequence[Outcome]) -> str:
+def gap_curves(outcomes: Sequence[Outcome], colours: Colours) -> str:
     """The cost of a gap by its length. A steep curve leaves the frame, so that the others stay readable."""
-    figure = Figure((_WIDTH, 3.4), layout="constrained")
+    figure = Figure((WIDTH, 3.4), layout="constrained")
     axes, lines, names, tops = figure.subplots(), [], [], []
-    for index, outcome in enumerate(outcomes):
+    for outcome in outcomes:
         for side, costs in (
             _gap_costs(outcome.scheme).items() if outcome.scheme and not outcome.scheme.is_machine else ()
         ):
             dashes = "--" if side == " (deletion)" else "-"
-            lines += axes.plot(np.arange(1, len(costs)), costs[1:], dashes, color=colour(index))
+            lines += axes.plot(np.arange(1, len(costs)), costs[1:], dashes, color=colours[outcome.setting.variant])
             names.append(outcome.name + side)
             tops.append(costs[np.isfinite(costs)].max())
     if max(tops) > 2 * median(tops) > 0:
         axes.set_ylim(min(0, axes.dataLim.y0), 2 * median(tops))
     axes.set(xlabel="gap length k", ylabel="cost")
     figure.legend(lines, names, loc="outside right upper")
-    return _image(figure)
+    return image(figure)
 
 
 def _gap_costs(scheme: Scheme) -> dict[str, Scores]:
@@ -129,6 +159,6 @@ def _gap_costs(scheme: Scheme) -> dict[str, Scores]:
     )
 
 
-def _image(figure: Figure) -> str:
+def image(figure: Figure) -> str:
     figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

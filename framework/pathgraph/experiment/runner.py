@@ -1,61 +1,70 @@
-"""Running a spec's task for each variant."""
+"""Running the chunks that are not yet in the store."""
 
 import time
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from functools import partial
+from typing import NamedTuple
 
-from pathgraph.errors import located
-from pathgraph.experiment.spec import Spec, Variant
-from pathgraph.scheme import Scheme
-from pathgraph.table import Table
-
-Item = tuple[tuple[object, ...], int]
-"""What a row is about, and how many earlier rows were about the same."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What one variant gave."""
-
-    name: str
-    arguments: Mapping[str, Any]
-    table: Table
-    rows: list[dict[str, Any]]
-    seconds: float
-
-    @property
-    def scheme(self) -> Scheme | None:
-        scheme: Scheme | None = self.arguments.get("scheme")
-        return scheme
-
-    def values(self, metric: str) -> dict[Item, float]:
-        """The metric for each item that has it."""
-        seen: Counter[tuple[object, ...]] = Counter()
-        found = {}
-        for row in self.rows:
-            about = tuple(row[column] for column in self.table.item)
-            if row.get(metric) is not None:
-                found[about, seen[about]] = float(min(row[metric], 1e300))  # A count may be too large for a float.
-            seen[about] += 1
-        return found
+from pathgraph.bars import progress
+from pathgraph.errors import PathgraphError
+from pathgraph.experiment.plan import Planned
+from pathgraph.experiment.store import Store, encode
+from pathgraph.kernels import in_order
+from pathgraph.origins import describe
+from pathgraph.work import Chunk
 
 
-class Started:
-    """A variant whose task has been called. Tasks check their input at once, and compute rows when they are read."""
+class Attempt(NamedTuple):
+    """What became of a chunk: its encoded result, or why there is none."""
 
-    def __init__(self, spec: Spec, variant: Variant, threads: int) -> None:
-        began, self._variant = time.perf_counter(), variant
-        given = {"threads": threads, "seed": spec.seed, **variant.given}
-        with located(variant.place):
-            self._arguments = spec.task.bind(given, spec.path.parent, variant.places)
-            self._table = spec.task.call(self._arguments)
-        self._seconds = time.perf_counter() - began
+    result: str | PathgraphError
+    seconds: float = 0
 
-    def finish(self) -> Outcome:
-        began = time.perf_counter()
-        with located(self._variant.place):
-            rows = [{column: row[column] for column in self._table.columns} for row in self._table.rows]
-        seconds = self._seconds + time.perf_counter() - began
-        return Outcome(self._variant.name, self._arguments, self._table, rows, seconds)
+
+Keep = Callable[[str, Attempt], None]
+Executor = Callable[[Mapping[str, Chunk], Keep], Iterator[str]]
+"""It runs chunks, calls `Keep` as soon as each has ended, and yields the key of each."""
+
+
+def attempt(chunk: Callable[[], object]) -> Attempt:
+    """Run a chunk. Whatever goes wrong in it, even in a plugin's code, is that chunk's failure alone."""
+    began = time.perf_counter()
+    try:
+        return Attempt(encode(chunk()), time.perf_counter() - began)
+    except CancelledError:
+        raise
+    except Exception as error:
+        return Attempt(error if isinstance(error, PathgraphError) else PathgraphError(describe(error)))
+
+
+def on_threads(threads: int, chunks: Mapping[str, Chunk], keep: Keep) -> Iterator[str]:
+    """The executor of one machine."""
+
+    def job(key: str) -> str:
+        keep(key, attempt(chunks[key]))
+        return key
+
+    return in_order((partial(job, key) for key in chunks), threads)
+
+
+def unfinished(planned: Sequence[Planned], store: Store) -> dict[str, Chunk]:
+    """The chunks to run, by key. Settings that share one run it once."""
+    every = (entry for each in planned for entry in zip(each.keys, each.work.chunks, strict=True))
+    return {key: chunk for key, chunk in every if key not in store}
+
+
+def finish(chunks: Mapping[str, Chunk], store: Store, executor: Executor, title: str) -> dict[str, PathgraphError]:
+    """Put each chunk's result in the store. Return the failures, which are not kept and so are tried again."""
+    failures = {}
+
+    def keep(key: str, ended: Attempt) -> None:
+        if isinstance(ended.result, str):
+            store.add(key, ended.result, ended.seconds)
+        else:
+            failures[key] = ended.result
+
+    with progress(title, sum(chunk.size for chunk in chunks.values())) as advance:
+        for key in executor(chunks, keep):
+            advance(chunks[key].size)
+    return failures

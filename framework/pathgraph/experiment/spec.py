@@ -1,29 +1,57 @@
 """Reading a spec. YAML supplies only the structure: the task's signature decides what each value means."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
-from typing import Any, get_origin
+from types import UnionType
+from typing import Any, Union, get_args, get_origin
 
-import yaml
-from pydantic import TypeAdapter, ValidationError
+from yaml import Node
 
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.files import read_text
+from pathgraph.experiment.sweep import MOST_SETTINGS, swept_values
 from pathgraph.tasks import REQUIRED, Parameter, Task
+from pathgraph.yaml_reader import YamlReader, typed
 
-_KEYS = ("title", "task", "with", "variants", "seed")
-_NULL = "tag:yaml.org,2002:null"
+log = logging.getLogger(__name__)
+
+_KEYS = ("title", "task", "with", "variants", "sweep", "seed")
+_UNIONS = (Union, UnionType)
 
 
 @dataclass(frozen=True)
-class Variant:
-    """One set of arguments for the task, as the spec gives them, and where each stands."""
+class Setting:
+    """A variant at one point of the sweep: one set of arguments for the task, and where each stands."""
 
-    name: str
+    variant: str
     place: Place
     given: Mapping[str, Any] = field(default_factory=dict)
     places: Mapping[str, Place] = field(default_factory=dict)
+    """By the name of an argument, and by `set.open` for an entry of one."""
+    point: Mapping[str, str] = field(default_factory=dict)
+    """The value of each swept argument, as it is written."""
+
+    @property
+    def name(self) -> str:
+        return ", ".join([self.variant, *(f"{axis}={value}" for axis, value in self.point.items())])
+
+    def blamed(self, cause: str) -> Place:
+        """The place of the argument whose name or value an error quotes, or else the variant's."""
+        for name, place in reversed(list(self.places.items())):
+            argument, _, entry = name.partition(".")
+            value = self.given[argument][entry] if entry else self.given[argument]
+            if repr(entry or argument) in cause or repr(str(value)) in cause:
+                return place
+        return self.place
+
+    def changed(self, name: str, value: Any, place: Place) -> "Setting":
+        """A copy with another value for an argument, or for an entry of one."""
+        argument, dot, entry = name.partition(".")
+        value = {**self.given.get(argument, {}), entry: value} if dot else value
+        return replace(self, given={**self.given, argument: value}, places={**self.places, name: place})
 
 
 @dataclass(frozen=True)
@@ -33,116 +61,133 @@ class Spec:
     path: Path
     title: str
     task: Task
-    variants: tuple[Variant, ...]
+    settings: tuple[Setting, ...]
+    sweep: Mapping[str, list[str]]
     seed: int
+
+    @property
+    def variants(self) -> list[str]:
+        return list(dict.fromkeys(setting.variant for setting in self.settings))
+
+    def baseline_of(self, index: int) -> int:
+        """The index of the first variant at the same point, or with one variant that of the first point."""
+        points = math.prod(map(len, self.sweep.values()))
+        return index % points if len(self.settings) > points else 0
 
 
 def read_spec(path: Path) -> Spec:
     """Read and check a spec. Files that it names are not yet opened."""
-    return _Reader(path).spec()
+    yaml, whole = YamlReader(path), Place(str(path))
+    top = {name: value for name, (_, value) in yaml.mapping(yaml.root, "a spec", "key", _KEYS).items()}
+    if "task" not in top:
+        raise PathgraphError("the spec names no task", whole, "add a line like 'task: accuracy'")
+    task = Task.load(" ".join(yaml.text(top["task"], "task").split()), yaml.place(top["task"]))
+    if task.name == "run":
+        raise PathgraphError("a spec cannot run specs", yaml.place(top["task"]), "name the task itself")
+    seed = yaml.value(top["seed"], "seed", int) if "seed" in top else 0
+    if seed < 0:
+        raise PathgraphError("the seed cannot be negative", yaml.place(top["seed"]))
+    arguments = _Arguments(yaml, task)
+    shared = arguments.extend(Setting("default", whole), top.get("with"))
+    variants = [
+        arguments.extend(replace(shared, variant=name, place=yaml.place(key)), value)
+        for name, (key, value) in yaml.mapping(top.get("variants"), "'variants'", "variant").items()
+    ] or [shared]
+    axes = list(arguments.axes(top.get("sweep")))
+    if (size := len(variants) * math.prod(len(axis.values) for axis in axes)) > MOST_SETTINGS:
+        cause = f"this makes {size:,} settings, and the most is {MOST_SETTINGS:,}"
+        raise PathgraphError(cause, yaml.place(top["sweep" if axes else "variants"]), "sweep fewer values")
+    for axis, variant in product(axes, variants):
+        if (place := variant.places.get(axis.argument)) != shared.places.get(axis.argument):
+            log.warning("%s: the sweep of %s replaces this value of the variant %r", place, axis.name, variant.variant)
+    settings = tuple(setting for variant in variants for setting in _crossed(variant, axes))
+    for setting, (name, parameter) in product(settings, task.parameters.items()):
+        if parameter.default is REQUIRED and name not in setting.given and name != "seed":
+            hint = "give it under 'with', or in each variant"
+            raise PathgraphError(f"the task {task.name!r} needs {parameter.spelling!r}", setting.place, hint)
+    title = yaml.text(top["title"], "title") if "title" in top else path.stem
+    return Spec(path, title, task, settings, {axis.name: list(axis.values) for axis in axes}, seed)
 
 
-class _Reader:
-    def __init__(self, path: Path) -> None:
-        self._path, self._text = path, read_text(path)
-        self._lines = self._text.split("\n")
+@dataclass(frozen=True)
+class _Axis:
+    name: str
+    argument: str
+    values: Mapping[str, tuple[Any, Place]]
 
-    def spec(self) -> Spec:
-        whole = Place(str(self._path))
-        top = {name: value for name, (_, value) in self._mapping(self._compose(), "a spec", "key", _KEYS).items()}
-        if "task" not in top:
-            raise PathgraphError("the spec names no task", whole, "add a line like 'task: accuracy'")
-        task = Task.load(self._scalar(top["task"], "task"), self._place(top["task"]))
-        seed = self._typed(top["seed"], Parameter("seed", int, 0, False, "")) if "seed" in top else 0
-        if seed < 0:
-            raise PathgraphError("the seed cannot be negative", self._place(top["seed"]))
-        shared = self._extend(Variant("default", whole), top.get("with"), task)
-        variants = [
-            self._extend(Variant(name, self._place(key), shared.given, shared.places), value, task)
-            for name, (key, value) in self._mapping(top.get("variants"), "'variants'", "variant").items()
-        ] or [shared]
-        for variant in variants:
-            for name, parameter in task.parameters.items():
-                if parameter.default is REQUIRED and name not in variant.given:
-                    hint = "give it under 'with', or in each variant"
-                    raise PathgraphError(f"the task {task.name!r} needs {name!r}", variant.place, hint)
-        title = self._scalar(top["title"], "title") if "title" in top else self._path.stem
-        return Spec(self._path, title, task, tuple(variants), seed)
 
-    def _compose(self) -> yaml.Node | None:
+def _crossed(variant: Setting, axes: list[_Axis]) -> Iterator[Setting]:
+    for texts in product(*(axis.values for axis in axes)):
+        setting = replace(variant, point={axis.name: text for axis, text in zip(axes, texts, strict=True)})
+        for axis, text in zip(axes, texts, strict=True):
+            setting = setting.changed(axis.argument, *axis.values[text])
+        yield setting
+
+
+class _Arguments:
+    """Reads the arguments of one task."""
+
+    def __init__(self, yaml: YamlReader, task: Task) -> None:
+        self._yaml, self._known = yaml, {parameter.spelling: parameter for parameter in task.parameters.values()}
+
+    def extend(self, setting: Setting, node: Node | None) -> Setting:
+        """`setting` with the arguments of `node` laid over it. Entries such as params are merged one by one."""
+        for name, parameter, key, value in self._named(node, "the arguments"):
+            place = self._yaml.place(key if "." in name else value)
+            setting = setting.changed(name, self._value(value, name, parameter), place)
+        return setting
+
+    def axes(self, node: Node | None) -> Iterator[_Axis]:
+        for name, parameter, _, values in self._named(node, "'sweep'"):
+            spelling = parameter.spelling + name.removeprefix(parameter.name)
+            swept = swept_values(self._yaml, values, spelling).items()
+            yield _Axis(spelling, name, {text: (_typed(text, name, parameter, at), at) for text, at in swept})
+
+    def _named(self, node: Node | None, what: str) -> Iterator[tuple[str, Parameter, Node, Node]]:
+        """Each argument's name, parameter, key and value. `set: {open: 1}` comes as `set.open: 1` would."""
+        seen: set[str] = set()
+        for written, (key, value) in self._yaml.mapping(node, what, "argument").items():
+            argument, dot, entry = written.partition(".")
+            parameter = self._known.get(argument.replace("-", "_"))
+            if parameter is None or (dot and not _is(dict, parameter)):
+                hint = suggest(written, self._known, "") or suggest(argument, self._known)
+                if "set" in self._known and not hint.startswith("did"):
+                    hint = f"a param of the scheme is written set.{written}; otherwise {hint}"
+                raise PathgraphError(f"unknown argument {written!r}", self._yaml.place(key), hint)
+            entries = {dot + entry: (key, value)}
+            if _is(dict, parameter) and not dot:
+                entries = {
+                    f".{name}": nodes for name, nodes in self._yaml.mapping(value, repr(written), "param").items()
+                }
+            for suffix, (own_key, own_value) in entries.items():
+                if (name := parameter.name + suffix) in seen:
+                    raise PathgraphError(
+                        f"the argument {name!r} is given twice", self._yaml.place(own_key), "remove one"
+                    )
+                seen.add(name)
+                yield name, parameter, own_key, own_value
+
+    def _value(self, node: Node, name: str, parameter: Parameter) -> Any:
+        yaml, place = self._yaml, self._yaml.place(node)
+        if yaml.is_null(node) and parameter.default is None and "." not in name:
+            return None
+        if _is(list, parameter):
+            return typed([yaml.text(each, name) for each in yaml.sequence(node)], name, parameter.written_as, place)
         try:
-            node: yaml.Node | None = yaml.compose(self._text, yaml.SafeLoader)
-        except yaml.MarkedYAMLError as error:
-            mark = error.problem_mark
-            place = self._at(mark.line, mark.column, 1) if mark else Place(str(self._path))
-            found = place.text[place.column - 1 : place.column]
-            hint = "indent with spaces" if found == "\t" else "check the indents, and quote values that hold * : # or {"
-            raise PathgraphError(f"this is not valid YAML: {error.problem}", place, hint) from None
-        except (yaml.YAMLError, RecursionError) as error:
-            cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error).split("\n")[0]
-            raise PathgraphError(f"this is not valid YAML: {cause}", Place(str(self._path))) from None
-        return node
+            text = yaml.text(node, name.partition(".")[2] or name)
+        except PathgraphError as error:
+            error.hint = "to try several, list them under 'sweep'" if yaml.sequence(node) != [node] else error.hint
+            raise
+        return _typed(text, name, parameter, place)
 
-    def _extend(self, base: Variant, node: yaml.Node | None, task: Task) -> Variant:
-        """`base` with the arguments of `node` laid over it. Params under `set` are merged one by one."""
-        given, places = dict(base.given), dict(base.places)
-        known = [*task.parameters, *(name.replace("_", "-") for name in task.parameters)]
-        written: set[str] = set()
-        for spelling, (key, value) in self._mapping(node, "the arguments", "argument", known).items():
-            if (name := spelling.replace("-", "_")) in written:
-                raise PathgraphError(f"the argument {name!r} is given twice", self._place(key), "remove one")
-            written.add(name)
-            typed, places[name] = self._typed(value, task.parameters[name]), self._place(value)
-            given[name] = given.get(name, {}) | typed if name == "set" else typed
-        return Variant(base.name, base.place, given, places)
 
-    def _typed(self, node: yaml.Node, parameter: Parameter) -> Any:
-        name, kind = parameter.name, parameter.written_as
-        value: object
-        if get_origin(kind) is dict:
-            value = {key: self._scalar(v, key) for key, (_, v) in self._mapping(node, repr(name), "param").items()}
-        elif get_origin(kind) is list:
-            value = [self._scalar(v, name) for v in (node.value if isinstance(node, yaml.SequenceNode) else [node])]
-        elif node.tag == _NULL and parameter.default is None:
-            value = None
-        else:
-            value = self._scalar(node, name)
-        try:
-            return TypeAdapter(kind).validate_python(value)
-        except ValidationError as error:
-            reason = error.errors()[0]["msg"].split(", unable")[0].removeprefix("Input ")
-            raise PathgraphError(f"{name!r} {reason}, not {value!r}", self._place(node)) from None
+def _typed(text: str, name: str, parameter: Parameter, place: Place) -> Any:
+    """One value. It may stand for a list of one, or for an entry of a mapping."""
+    if _is(dict, parameter):
+        return typed({"": text}, name, parameter.written_as, place)[""]
+    return typed([text] if _is(list, parameter) else text, parameter.spelling, parameter.written_as, place)
 
-    def _mapping(
-        self, node: yaml.Node | None, what: str, noun: str, known: Collection[str] | None = None
-    ) -> dict[str, tuple[yaml.Node, yaml.Node]]:
-        """The key and value nodes of a mapping, which may be absent or empty."""
-        if node is None or node.tag == _NULL:
-            return {}
-        if not isinstance(node, yaml.MappingNode):
-            raise PathgraphError(f"{what} must be written as 'name: value' pairs", self._place(node))
-        entries: dict[str, tuple[yaml.Node, yaml.Node]] = {}
-        for key, value in node.value:
-            name = self._scalar(key, noun)
-            if known is not None and name not in known:
-                choices = dict.fromkeys(spelling.replace("-", "_") for spelling in known)
-                raise PathgraphError(f"unknown {noun} {name!r}", self._place(key), suggest(name, choices))
-            if name in entries:
-                hint = f"remove this one or the one on line {entries[name][0].start_mark.line + 1}"
-                raise PathgraphError(f"the {noun} {name!r} is given twice", self._place(key), hint)
-            entries[name] = key, value
-        return entries
 
-    def _scalar(self, node: yaml.Node, name: str) -> str:
-        if not isinstance(node, yaml.ScalarNode):
-            raise PathgraphError(f"{name!r} takes a single value", self._place(node))
-        if node.tag == _NULL and not node.value:
-            raise PathgraphError(f"{name!r} has no value", self._place(node))
-        return str(node.value)
-
-    def _place(self, node: yaml.Node) -> Place:
-        start, end = node.start_mark, node.end_mark
-        return self._at(start.line, start.column, end.column - start.column if end.line == start.line else 1)
-
-    def _at(self, line: int, column: int, width: int) -> Place:
-        return Place(str(self._path), line + 1, column + 1, width, "".join(self._lines[line : line + 1]))
+def _is(container: type, parameter: Parameter) -> bool:
+    kind = parameter.written_as
+    return any(get_origin(each) is container for each in (get_args(kind) if get_origin(kind) in _UNIONS else [kind]))

@@ -1,13 +1,14 @@
-"""Comparing variants: means over items, with bootstrap intervals."""
+"""Comparing settings: means over items, with bootstrap intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from pathgraph.experiment.runner import Outcome
+from pathgraph.experiment.outcome import Item, Outcome
+from pathgraph.experiment.spec import Spec
 
 _RESAMPLES = 10_000
 _DRAWS_AT_MOST = 10**8  # Very many items get fewer resamples, but at least 200.
@@ -24,45 +25,61 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Standing:
-    """One variant's estimates by metric. A metric is absent if no item has it."""
+    """One setting's estimates by metric. A metric is absent if no item has it."""
 
-    name: str
+    outcome: Outcome
+    is_baseline: bool
     means: dict[str, Estimate]
     differences: dict[str, Estimate]
     """From the baseline, item by item, over the items that both have. The baseline has none."""
 
 
-def bootstrap(values: Sequence[float], seed: int) -> Estimate:
-    """The mean, between the 2.5th and 97.5th percentiles of the means of seeded resamples."""
+def bootstrap(values: Sequence[float], seed: int = 0, weights: Sequence[float] | None = None) -> Estimate:
+    """The mean, between the 2.5th and 97.5th percentiles of the means of seeded resamples. Weights are positive.
+
+    >>> bootstrap([0, 1], weights=[1, 3])
+    Estimate(value=0.75, low=0.0, high=1.0)
+    """
     if len(values) == 1:
         return Estimate(values[0], None, None)
-    data, random = np.array(values), np.random.default_rng(seed)
-    resamples, at_once = (max(200, min(_RESAMPLES, _DRAWS_AT_MOST // len(data))), _DRAWS_AT_ONCE // len(data) + 1)
-    means = [
-        data[random.integers(len(data), size=(min(at_once, resamples - done), len(data)))].mean(axis=1)
-        for done in range(0, resamples, at_once)
-    ]
+    data, shares, random, means = np.array(values, float), np.array(weights or []), np.random.default_rng(seed), []
+    resamples, at_once = max(200, min(_RESAMPLES, _DRAWS_AT_MOST // len(data))), _DRAWS_AT_ONCE // len(data) + 1
+    for done in range(0, resamples, at_once):
+        drawn = random.integers(len(data), size=(min(at_once, resamples - done), len(data)))
+        means.append((data * shares)[drawn].sum(1) / shares[drawn].sum(1) if weights else data[drawn].mean(1))
     low, high = np.percentile(np.concatenate(means), [2.5, 97.5]).tolist()
-    return Estimate(fmean(values), low, high)
+    return Estimate(fmean(values, weights), low, high)
 
 
-def standings(outcomes: Sequence[Outcome], seed: int) -> list[Standing]:
-    """A standing for each outcome, in their order. The first is the baseline."""
+def standings(spec: Spec, outcomes: Sequence[Outcome]) -> list[Standing]:
+    """A standing for each outcome, in their order."""
     found = []
-    for outcome in outcomes:
-        found.append(standing := Standing(outcome.name, {}, {}))
+    for index, outcome in enumerate(outcomes):
+        baseline, column = outcomes[spec.baseline_of(index)], outcome.table.weighted_by
+        found.append(standing := Standing(outcome, outcome is baseline, {}, {}))
+        weights = outcome.values(column) if column else None
         for metric in outcome.table.metrics:
-            values, baseline = outcome.values(metric), outcomes[0].values(metric)
-            if values:
-                standing.means[metric] = bootstrap(list(values.values()), seed)
-            differences = [value - baseline[item] for item, value in values.items() if item in baseline]
-            if differences and outcome is not outcomes[0]:
-                standing.differences[metric] = bootstrap(differences, seed)
+            values, others = outcome.values(metric), {} if outcome is baseline else baseline.values(metric)
+            differences = {item: value - others[item] for item, value in values.items() if item in others}
+            for estimates, numbers in ((standing.means, values), (standing.differences, differences)):
+                if estimate := _estimate(numbers, weights, spec.seed):
+                    estimates[metric] = estimate
     return found
 
 
-def ranked(found: Sequence[Standing], metrics: dict[str, bool]) -> list[Standing]:
-    """Best first by the first metric, of which `metrics` says whether higher is better."""
+def _estimate(values: Mapping[Item, float], weights: Mapping[Item, float] | None, seed: int) -> Estimate | None:
+    items = [item for item in values if weights is None or weights.get(item, 0) > 0]
+    shares = None if weights is None else [weights[item] for item in items]
+    return bootstrap([values[item] for item in items], seed, shares) if items else None
+
+
+def metrics_of(found: Sequence[Standing]) -> dict[str, bool]:
+    """The metrics that any setting has, each with whether higher is better."""
+    return {metric: standing.outcome.table.metrics[metric] for standing in found for metric in standing.means}
+
+
+def ranked(found: Sequence[Standing], metrics: Mapping[str, bool]) -> list[Standing]:
+    """Best first by the first of `metrics`. Ties keep their order."""
     for metric, higher_is_better in metrics.items():
         scored = [standing for standing in found if metric in standing.means]
         scored.sort(key=lambda standing: standing.means[metric].value, reverse=higher_is_better)
@@ -75,5 +92,6 @@ def describe(estimate: Estimate | None, sign: str = "") -> str:
     if estimate is None:
         return ""
     numbers = [number for number in estimate if number is not None]
-    value, *interval = (format(number, f"{sign}.3f") for number in numbers)
+    form = ".3f" if (size := max(map(abs, numbers))) == 0 or 1e-3 <= size < 1e9 else ".2e"
+    value, *interval = (format(number, sign + form) for number in numbers)
     return f"{value} [{', '.join(interval)}]" if interval else value

@@ -1,0 +1,35 @@
+"""`homology` on SCOP40: its cell rate beside the protein scan's, its memory, and the figures that it should give."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+from inputs import data, proteins
+from pathgraph_align import Aligner
+from pathgraph_seq import read_sequences
+from timing import Result, race
+
+_EXPECTED = [0.094, 0.117, 0.153]
+
+
+def homology() -> Iterator[Result]:
+    """The whole command, once, against the time that the scan's rate would need for each pair once."""
+    path, queries, targets = data("homology/scop40.fa.gz"), proteins("QUERY")[:10], proteins("DB")
+    aligner, lengths = Aligner("blosum62", "local"), [len(record.letters) for record in read_sequences(path)]
+    scan = race({"scan": lambda: aligner.scores(queries, targets)}, 3, same=False)["scan"]
+    share = (sum(lengths) ** 2 - sum(n * n for n in lengths)) / 2 / sum(map(len, queries)) / sum(map(len, targets))
+    command = [sys.executable, "-m", "pathgraph", "homology", str(path), "--scheme", "blosum62", "--lambda", "0.267"]
+    began = time.perf_counter()
+    with subprocess.Popen([*command, "--format", "jsonl"], stdout=subprocess.PIPE) as process:
+        found = [round(json.loads(line)["sensitivity"], 3) for line in process.stdout or ()]
+        usage = os.wait4(process.pid, 0)[2]
+    if found != _EXPECTED:
+        raise AssertionError(f"the sensitivities are {found}, not {_EXPECTED}")
+    yield Result("Homology, SCOP40", time.perf_counter() - began, "the scan's rate", scan * share, 0.7)
+    yield Result("Homology, peak memory", usage.ru_maxrss / 1024, "the limit", 2000, 1, at_most=True, is_memory=True)
+
+
+BENCHMARKS = (homology,)
