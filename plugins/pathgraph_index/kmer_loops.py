@@ -4,8 +4,8 @@ from typing import Any
 
 from pathgraph import compiled
 from pathgraph_index.intrinsics import pointer, prefetch
+from pathgraph_index.text import FIRST_LETTER
 
-FIRST_LETTER = 2
 AHEAD = 16
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pathgraph import PathgraphError
-from pathgraph_index import kmer_loops as loops
-from pathgraph_index.text import FIRST_LETTER, Codes, Numbers, Texts, as_string, at_least, join, spread
+from pathgraph_index.results import at_least, spread
+from pathgraph_index.text import Numbers, Texts, as_string, join
+from pathgraph_index.words import WordTable
 
-_WORD_BITS = 62
 _LONGEST_SHAPE = 256
-_POSITIONS_PER_CALL = 1 << 22
+_WORDS_AT_A_TIME = 1 << 14
 
 
 class KmerIndex:
@@ -18,7 +18,7 @@ class KmerIndex:
 
     `shape` is the length of a word, or a spaced seed such as `"11011"`, in which only the letters under a 1 count.
     Words with an ambiguous letter are left out, and so are those that occur more than `max_count` times.
-    O(n log n) time. It keeps 5 bytes for each letter and about 14 for each different word.
+    O(n log n) time. It keeps 4 bytes for each letter and about 15 for each different word.
 
     >>> index = KmerIndex(["ACGTACCT", "GGACAT"], "1101", alphabet="dna")
     >>> index.locate("ACNT")
@@ -30,27 +30,8 @@ class KmerIndex:
     def __init__(self, texts: Texts, shape: int | str, alphabet: str = "text", *, max_count: int | None = None) -> None:
         at_least(1, max_count=max_count)
         self.shape = _checked(shape)
-        self._picks = np.flatnonzero([mark == "1" for mark in self.shape])
-        self._catalogue, self._codes = join(texts, alphabet, ambiguous=False)
-        self.names, self._base = self._catalogue.names, max(2, len(self._catalogue.letters))
-        if len(self._picks) > longest_word(self._base):
-            cause = f"a word over {self._base} letters can have at most {longest_word(self._base)} that count"
-            raise PathgraphError(f"{cause}, not {len(self._picks)}")
-        bits = (self._base ** len(self._picks) - 1).bit_length()
-        words, positions = self._sorted_words(bits)
-        firsts = np.flatnonzero(np.concatenate([words[:1] >= 0, words[1:] != words[:-1]]))
-        words, counts = words[firsts], np.diff(firsts, append=len(words))
-        if max_count is not None:
-            rare = counts <= max_count
-            words, positions, counts = words[rare], positions[np.repeat(rare, counts)], counts[rare]
-        self._words, self._positions, self._offsets = words, positions, _running_totals(counts, positions)
-        self._shift = max(0, bits - len(words).bit_length() + 1)
-        buckets = np.bincount(words >> self._shift, minlength=1 << (bits - self._shift))
-        self._directory = _running_totals(buckets, positions)
-
-    def __len__(self) -> int:
-        """The number of different words."""
-        return len(self._words)
+        self._catalogue, codes = join(texts, alphabet, ambiguous=False)
+        self.names, self._table = self._catalogue.names, WordTable(self._catalogue, codes, self.shape, max_count)
 
     def count(self, word: str) -> int:
         """How often a word occurs. It has the length of the shape, with any letter under a 0."""
@@ -64,59 +45,20 @@ class KmerIndex:
         return list(zip(records.tolist(), starts.tolist(), strict=True))
 
     def matches(self, query: str) -> tuple[Numbers, Numbers, Numbers]:
-        """Each word that `query` shares with the texts, in order: its start in the query, its record and its start there.
+        """Each word that `query` shares with the texts, in order: its start in the query, and its record and start.
 
         O(query + matches) time.
         """
-        starts, rows = spread(*self._ranges(self._catalogue.encode(as_string(query))))
-        return starts, *self._catalogue.places(self._positions[rows])
+        starts, rows = spread(*self._table.ranges(self._catalogue.encode(as_string(query))))
+        return starts, *self._catalogue.places(self._table.positions[rows])
 
     def words(self) -> Iterator[tuple[str, int]]:
         """Each word in order, with a dot under each 0 of the shape, and how often it occurs."""
-        span, powers = len(self.shape), self._base ** np.arange(len(self._picks))[::-1]
-        for first in range(0, len(self), 1 << 14):
-            words = self._words[first : first + (1 << 14)]
-            codes = np.zeros((len(words), span), np.uint8)
-            codes[:, self._picks] = words[:, None] // powers % self._base + FIRST_LETTER
-            letters, counts = self._catalogue.decode(codes, ".."), np.diff(self._offsets[first:][: len(words) + 1])
-            yield from ((letters[n * span : (n + 1) * span], count) for n, count in enumerate(counts.tolist()))
-
-    def _ranges(self, codes: Codes) -> tuple[Numbers, Numbers]:
-        """The rows of `_positions` for the word at each position of some codes."""
-        wanted = self._spell(codes)
-        lows, highs = np.empty_like(wanted), np.empty_like(wanted)
-        loops.look_up(self._words, self._offsets, self._directory, self._shift, wanted, lows, highs)
-        return lows, highs
-
-    def _spell(self, codes: Codes) -> Numbers:
-        words = np.empty(max(0, len(codes) - len(self.shape) + 1), np.int64)
-        for first in range(0, len(words), _POSITIONS_PER_CALL):
-            loops.spell(codes[first:], self._picks, self._base, words[first : first + _POSITIONS_PER_CALL])
-        return words
-
-    def _sorted_words(self, bits: int) -> tuple[Numbers, Numbers]:
-        """Every word of the texts and its position, sorted by both."""
-        words, ends = self._spell(self._codes), self._catalogue.offsets[1:] - 1
-        for back in range(len(self.shape)):  # A 0 of the shape must not step over the end of a record.
-            words[ends[(ends >= back) & (ends - back < len(words))] - back] = -1
-        position_bits, first = len(self._codes).bit_length(), np.count_nonzero(words < 0)
-        kind = np.int32 if position_bits < 32 else np.int64
-        if bits + position_bits > 63:
-            positions = np.argsort(words, kind="stable")[first:]
-            return words[positions], positions.astype(kind)
-        words <<= position_bits  # Sorting plain numbers is ten times as fast as finding their order.
-        words |= np.arange(len(words), dtype=kind)
-        words.sort()
-        return words[first:] >> position_bits, (words[first:] & ((1 << position_bits) - 1)).astype(kind)
-
-
-def longest_word(letters: int) -> int:
-    """How many letters fit into one number, if there are so many different ones."""
-    return max(length for length in range(_WORD_BITS + 1) if max(2, letters) ** length <= 1 << _WORD_BITS)
-
-
-def _running_totals(counts: Numbers, like: Numbers) -> Numbers:
-    return np.cumsum(np.concatenate([[0], counts]), dtype=like.dtype)
+        table, span = self._table, len(self.shape)
+        for first in range(0, len(table.words), _WORDS_AT_A_TIME):
+            letters = self._catalogue.decode(table.codes(table.words[first : first + _WORDS_AT_A_TIME]), "..")
+            counts = np.diff(table.offsets[first : first + _WORDS_AT_A_TIME + 1]).tolist()
+            yield from ((letters[n * span : (n + 1) * span], count) for n, count in enumerate(counts))
 
 
 def _checked(shape: int | str) -> str:

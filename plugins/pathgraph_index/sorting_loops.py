@@ -1,6 +1,6 @@
 """The passes of induced sorting. `sorting` explains the method and calls them.
 
-Whether a suffix is rising is a coin toss, so the loops store to a harmless place where they could branch.
+Whether a position is a valley is a coin toss, so the loops store to a harmless place where they could branch.
 """
 
 from typing import Any
@@ -8,33 +8,74 @@ from typing import Any
 from pathgraph import compiled
 from pathgraph_index.intrinsics import pointer, prefetch
 
-AHEAD = 48  # The turns by which a loop asks for memory before it needs it.
+AHEAD = 32  # The turns by which a loop asks for memory before it needs it.
+WIDE = 1 << 12  # With more letters than this, the table of buckets needs asking for too.
+SCRAMBLE = 0x2545F4914F6CDD1D
+
+
+def list_valleys(text: Any, order: Any, n: int) -> int:
+    """Write the valleys, from left to right, to the end of `order`, and return their number."""
+    free, rising = n - 1, 0
+    for i in range(n - 1, 0, -1):
+        before = int(text[i - 1] < text[i] + rising)
+        order[free] = i
+        free -= rising & ~before
+        rising = before
+    return n - 1 - free
 
 
 @compiled
-def seed(letters: Any, suffixes: Any, bounds: Any, tails: Any) -> int:
-    """Fill the `bounds` of the buckets, put each valley at the end of its bucket, and return how many there are.
+def survey(letters: Any, suffixes: Any, sizes: Any, valleys: Any) -> None:
+    """Count each letter in `sizes` and the `valleys` that start with it, and list those at the end of `suffixes`."""
+    text, order, n = pointer(letters), pointer(suffixes), len(letters)
+    for i in range(n):
+        pointer(sizes)[text[i]] += 1
+    for row in range(n - list_valleys(text, order, n), n):
+        pointer(valleys)[text[order[row]]] += 1
 
-    `suffixes` and `bounds` start as zeros.
+
+@compiled
+def number_stretches(letters: Any, valleys: Any, bits: int, table: Any, spans: Any) -> int:
+    """Replace each valley by the number of its stretch in `spans`. Return how many there are, or -1 if too many.
+
+    A stretch that fits into one integer, at so many `bits` a letter, gets the number that it had before from `table`.
     """
-    text, order, bound, tail = pointer(letters), pointer(suffixes), pointer(bounds), pointer(tails)
-    for i in range(len(letters)):
-        bound[text[i] + 1] += 1
-    for letter in range(len(tails)):
-        bound[letter + 1] += bound[letter]
-        tail[letter] = bound[letter + 1]
-    valleys = rising = 0
+    text, valley, count = pointer(letters), pointer(valleys), 0
+    for row in range(len(valleys)):
+        start, is_last = valley[row], row + 1 == len(valleys)
+        stop = len(letters) if is_last else valley[row + 1] + 1
+        number = count
+        if (stop - start) * bits < 62 and not is_last:
+            key = 1
+            for i in range(start, stop):
+                key = key << bits | text[i]
+            slot = key * SCRAMBLE >> 32 & (len(table) - 1)
+            while table[slot, 0] != key and table[slot, 0] != 0:
+                slot = (slot + 1) & (len(table) - 1)
+            if table[slot, 0] == 0:
+                table[slot, 0], table[slot, 1] = key, count
+            number = table[slot, 1]
+        if number == count:
+            if count == len(spans):
+                return -1
+            spans[count, 0], spans[count, 1] = start, stop
+            count += 1
+        valley[row] = number
+    return count
+
+
+@compiled
+def seed(letters: Any, suffixes: Any, tails: Any) -> None:
+    """Put each valley at the end of its bucket in `suffixes`, which starts as zeros."""
+    text, order, tail, rising = pointer(letters), pointer(suffixes), pointer(tails), 0
     for i in range(len(letters) - 1, 0, -1):
-        if len(tails) > 1 << 12 and i > 2 * AHEAD:
+        if len(tails) > WIDE and i > 2 * AHEAD:
             prefetch(tail, text[i - 2 * AHEAD])
             prefetch(order, tail[text[i - AHEAD]] - 1)
         letter = text[i]
         before = int(text[i - 1] < letter + rising)
-        valley = rising & ~before
-        order[tail[letter] - 1] = i * valley
-        tail[letter] -= valley
-        valleys, rising = valleys + valley, before
-    return valleys
+        valley, place = rising & ~before, tail[letter]
+        tail[letter], order[place - 1], rising = place - valley, i * valley, before
 
 
 @compiled
@@ -46,33 +87,29 @@ def induce(letters: Any, suffixes: Any, slots: Any, start: int, stop: int, keep:
     remain: they gather at the end in sorted order, and `found` counts them.
     """
     text, order, slot, last = pointer(letters), pointer(suffixes), pointer(slots), len(letters) - 1
-    wide = len(slots) > 1 << 12
     for i in range(start, stop):
         prefetch(text, max(order[min(i + 2 * AHEAD, last)], 1) - 1)
-        if wide:
+        if len(slots) > WIDE:
             prefetch(slot, text[max(order[min(i + AHEAD, last)], 1) - 1])
         entry = order[i]
-        live = int(entry > 0)
-        at = (entry - 1) * live
-        letter = text[at]
-        place = slot[letter]
-        slot[letter] = place + live
-        order[i + (place - i) * live] = at ^ -int(text[at - (at > 0)] < letter)
-        order[i] = entry if keep else min(entry, 0)
+        if entry > 0:
+            at = entry - 1
+            letter, before = text[at], text[at - (at > 0)]
+            place = slot[letter]
+            slot[letter], order[i] = place + 1, entry * keep
+            order[place] = at ^ -int(before < letter)
     for i in range(start - 1, stop - 1, -1):
         prefetch(text, max(~order[max(i - 2 * AHEAD, 0)], 1) - 1)
-        if wide:
+        if len(slots) > WIDE:
             prefetch(slot, text[max(~order[max(i - AHEAD, 0)], 1) - 1])
         entry = order[i]
-        live = int(entry < 0)
-        at = (~entry - 1) * live
-        letter = text[at]
-        place = slot[letter] - live
-        slot[letter] = place
-        order[i + (place - i) * live] = at ^ -int((at > 0) & (text[at - (at > 0)] <= letter))
-        if keep:
-            order[i] = entry ^ -live
-        else:
+        if entry < 0:
+            at = ~entry - 1
+            letter, before = text[at], text[at - (at > 0)]
+            place = slot[letter] - 1
+            slot[letter], order[i] = place, ~entry
+            order[place] = at ^ -int((at > 0) & (before <= letter))
+        elif not keep:
             order[last - found] = entry
             found += entry > 0
     return found
@@ -113,22 +150,17 @@ def rename(letters: Any, suffixes: Any, valleys: int) -> int:
 
 
 @compiled
-def reseed(letters: Any, suffixes: Any, tails: Any, valleys: int) -> None:
-    """From the suffix array of the shorter text, at the start of `suffixes`, put the valleys in their true order."""
-    text, order, tail, n = pointer(letters), pointer(suffixes), pointer(tails), len(letters)
-    free, rising = n - 1, 0
-    for i in range(n - 1, 0, -1):
-        before = int(text[i - 1] < text[i] + rising)
-        order[free] = i
-        free -= rising & ~before
-        rising = before
-    for row in range(valleys):
-        prefetch(order, n - valleys + order[min(row + AHEAD, valleys - 1)])
-        order[row] = order[n - valleys + order[row]]
-    for row in range(valleys, n):
+def reseed(letters: Any, suffixes: Any, tails: Any, valleys: Any) -> None:
+    """Put the valleys at the ends of their buckets in true order, which the start of `suffixes` gives by number."""
+    order, n = pointer(suffixes), len(letters)
+    count = list_valleys(pointer(letters), order, n)
+    for row in range(count):
+        prefetch(order, n - count + order[min(row + AHEAD, count - 1)])
+        order[row] = order[n - count + order[row]]
+    for row in range(count, n):
         order[row] = 0
-    for row in range(valleys - 1, -1, -1):
-        prefetch(text, order[max(row - AHEAD, 0)])
-        at, order[row] = order[row], 0
-        tail[text[at]] -= 1
-        order[tail[text[at]]] = at
+    for letter in range(len(tails) - 1, -1, -1):
+        for back in range(valleys[letter]):
+            count -= 1
+            at, order[count] = order[count], 0
+            order[tails[letter] - 1 - back] = at

@@ -5,7 +5,7 @@ themselves. That one rule keeps every match inside its record.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,19 +14,17 @@ from numpy.typing import NDArray
 
 from pathgraph import PathgraphError, registered
 from pathgraph.scheme import Alphabet
-from pathgraph_seq import Record
+from pathgraph_seq import Record, reverse_complement
 
 END, BREAK, FIRST_LETTER = 0, 1, 2
 
 Codes = NDArray[np.uint8]
 Numbers = NDArray[np.signedinteger[Any]]
-Rows = NDArray[np.void]
-"""A structured array: `rows["start"]` is a column, and `rows.tolist()` gives tuples."""
 
 Texts = str | bytes | Mapping[str, Any] | Iterable[Any]
 """One text, several, or several by name. Each is a string, bytes, a `Record`, or Biopython's `Seq` or `SeqRecord`."""
 
-_MOST_LETTERS = 256 - FIRST_LETTER
+MOST_LETTERS = 256 - FIRST_LETTER
 _SLICE = 1 << 22  # Letters that are copied at a time.
 
 
@@ -57,7 +55,7 @@ class Catalogue:
         """How many different codes there are."""
         return FIRST_LETTER + len(self.letters)
 
-    @property
+    @cached_property
     def lengths(self) -> Numbers:
         return np.diff(self.offsets) - 1
 
@@ -74,6 +72,10 @@ class Catalogue:
         records = np.searchsorted(self.offsets, positions, "right") - 1
         return records, positions - self.offsets[records]
 
+    def flipped(self, records: Numbers, starts: Numbers, lengths: Numbers | int) -> Numbers:
+        """Where some stretches start on the other strand."""
+        return self.lengths[records] - starts - lengths
+
     @cached_property
     def _table(self) -> _CodeTable:
         return _CodeTable(self.alphabet, self.letters)
@@ -85,10 +87,22 @@ def join(texts: Texts, alphabet: str, *, ambiguous: bool = True) -> tuple[Catalo
     letters = _letters_of(records, known)
     if not (ambiguous or known.open):
         letters &= set(known.core)
-    if len(letters) > _MOST_LETTERS:
-        raise PathgraphError(f"the text has more than {_MOST_LETTERS} different letters, which an index cannot hold")
+    if len(letters) > MOST_LETTERS:
+        raise PathgraphError(f"the text has more than {MOST_LETTERS} different letters, which an index cannot hold")
+    return _join(records, known, "".join(sorted(letters)))
+
+
+def join_like(model: Catalogue, texts: Texts) -> tuple[Catalogue, Codes]:
+    """As `join`, for queries: with the codes of `model`."""
+    records = as_records(texts)
+    if not model.alphabet.open:
+        _letters_of(records, model.alphabet)
+    return _join(records, model.alphabet, model.letters)
+
+
+def _join(records: Sequence[Record], alphabet: Alphabet, letters: str) -> tuple[Catalogue, Codes]:
     offsets = np.cumsum([0, *(len(record.letters) + 1 for record in records)])
-    catalogue = Catalogue(known, "".join(sorted(letters)), tuple(record.name for record in records), offsets)
+    catalogue = Catalogue(alphabet, letters, tuple(record.name for record in records), offsets)
     codes = np.full(offsets[-1], BREAK, np.uint8)
     for record, offset in zip(records, offsets.tolist(), strict=False):
         for at in range(0, len(record.letters), _SLICE):
@@ -104,7 +118,7 @@ def _letters_of(records: Sequence[Record], alphabet: Alphabet) -> set[str]:
     seen: dict[int, None] = {}
     for record in records:
         rest = record.letters
-        while (rest := rest.translate(seen)) and len(seen) < 4 * _MOST_LETTERS:
+        while (rest := rest.translate(seen)) and len(seen) < 4 * MOST_LETTERS:
             seen |= dict.fromkeys(map(ord, new := set(rest[:1024])))
             if not (alphabet.open or alphabet.covers("".join(new))):
                 alphabet.encode(record.letters, f"the record {record.name!r}", record.place)
@@ -140,29 +154,12 @@ def as_string(text: object) -> str:
     raise PathgraphError(f"{text!r:.40} is not a text", hint="give a string, bytes, a Record or a Biopython Seq")
 
 
-def sorted_rows(**columns: Any) -> Rows:
-    """The columns as one structured array, sorted by each in turn."""
-    arrays = np.broadcast_arrays(*columns.values())
-    order = np.lexsort([array for array in reversed(arrays) if array.strides != (0,)] or arrays)
-    rows = np.empty(len(order), [(name, np.int64) for name in columns])
-    for name, array in zip(columns, arrays, strict=True):
-        rows[name] = array[order]
-    return rows
+def opposite_strands(texts: Texts, alphabet: str) -> list[Record]:
+    """The reverse complement of each text."""
+    require_strands(alphabet)
+    return [replace(record, letters=reverse_complement(record.letters)) for record in as_records(texts)]
 
 
-def spread(lows: Numbers, highs: Numbers) -> tuple[Numbers, Numbers]:
-    """Every number of some ranges, after the index of its range.
-
-    >>> [part.tolist() for part in spread(np.array([5, 0, 2]), np.array([7, 0, 3]))]
-    [[0, 0, 2], [5, 6, 2]]
-    """
-    sizes = highs - lows
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (highs - np.cumsum(sizes))[owners]
-
-
-def at_least(least: int, **values: int | None) -> None:
-    """Refuse an argument that is too small."""
-    for name, value in values.items():
-        if value is not None and value < least:
-            raise PathgraphError(f"{name.replace('_', '-')} must be at least {least}, not {value}")
+def require_strands(alphabet: str) -> None:
+    if alphabet not in ("dna", "rna"):
+        raise PathgraphError(f"only DNA and RNA have two strands, and the alphabet is {alphabet}")
