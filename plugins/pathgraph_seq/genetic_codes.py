@@ -37,15 +37,6 @@ def six_frames(letters: str, code: int = 1) -> dict[int, str]:
     return {sign * (skip + 1): _read(strand[skip:], table) for sign, strand, table in strands for skip in range(3)}
 
 
-def start_codons(code: int = 1) -> tuple[str, ...]:
-    """The codons with which a protein may start under a genetic code.
-
-    >>> start_codons(1)
-    ('TTG', 'CTG', 'ATG')
-    """
-    return tuple(_published(code).start_codons)
-
-
 def _read(bases: NDArray[Any], table: NDArray[np.uint8]) -> str:
     first, second, third = bases[: len(bases) // 3 * 3].astype(np.uint16).reshape(-1, 3).T
     return table.take((first * _BASES + second) * _BASES + third).tobytes().decode()

@@ -6,7 +6,9 @@ from itertools import product
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.batches import in_chunks, score_matrix, trace_pairs
 from pathgraph.kernels.memory import parse_size, require_memory
@@ -19,6 +21,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BYTES_PER_LETTER_PAIR = 96  # While a table of pair scores is evaluated and packed.
+_LONGEST_EXTENDED_GAP = 1024
 
 
 class Planner:
@@ -57,6 +60,52 @@ class Planner:
             return score_matrix(self._plans, *coded, threads)
         found = in_chunks(partial(_each, self.score), *_pairs(queries, targets, paired), threads)
         return np.array(list(found), np.float64).reshape(-1 if paired else (len(queries), len(targets)))
+
+    def scores_reaching(self, queries: Sequence[Letters], targets: Sequence[Letters], least: Scores) -> Scores:
+        """`scores` on this thread, with NaN for each that is below its query's entry in `least`.
+
+        A scheme that integer lanes cannot run is first relaxed into one that they can. Only the pairs that reach
+        `least` under that are solved exactly.
+        """
+        if self._scheme.is_distance:
+            raise PathgraphError(f"the scheme {self._scheme.name} gives distances, and not scores")
+        coded, _ = self._admit(queries, targets, False, 1, trace=False)
+        longest, least = max(map(len, (*queries, *targets)), default=0), least[:, None]
+        if coded is None:
+            found = self.scores(queries, targets)
+        elif (bound := self._plans.bound(longest)) is None or bound[0] is self._plans[longest].solver:
+            found = score_matrix(self._plans, *coded, 1)
+        else:
+            found = bound[0].scores(*coded) / bound[1]
+            hopeful = np.argwhere(found + TOLERANCE * np.abs(found.clip(min=-1)) >= least).tolist()
+            found[:] = np.nan
+            for row, column in hopeful:
+                checkpoint()
+                found[row, column] = self.score(queries[row], targets[column])
+        return np.where(found >= least, found, np.nan)
+
+    def extensions(
+        self, query: Codes, target: Codes, seeds: NDArray[np.int64], drop: float
+    ) -> tuple[Scores, NDArray[np.int64]]:
+        """Grow a local path both ways from each seed, giving up where it falls `drop` below its best. A heuristic.
+
+        A seed is a row [i, j, query start, query end, target start, target end]: a letter pair, and the spans that its
+        path must keep within. One that lies in the spans of the last 16 paths is skipped. The result is the paths'
+        scores and their rows of spans. They are those of the relaxed scheme if integer lanes cannot run this one.
+        """
+        from pathgraph.kernels.simd_solver import SimdSolver
+
+        solver, scale = self._plans.bound(_LONGEST_EXTENDED_GAP) or (None, 1)
+        if not (isinstance(solver, SimdSolver) and solver.mode.local):
+            raise PathgraphError(f"the scheme {self._scheme.name} is not just letter pairs and gaps with a cost")
+        seeds = np.ascontiguousarray(seeds, np.int64).reshape(-1, 6)
+        for side, (codes, alphabet) in enumerate(zip((query, target), self._alphabets, strict=True)):
+            at, start, end = seeds[:, side], seeds[:, 2 + 2 * side], seeds[:, 3 + 2 * side]
+            is_inside = (start >= 0) & (start <= at) & (at < end) & (end <= len(codes))
+            if not is_inside.all() or codes.max(initial=0) >= len(alphabet.letters):
+                raise PathgraphError("a seed lies outside its sequence, or a code outside its alphabet")
+        found = solver.extensions(query.astype(np.uint8), target.astype(np.uint8), seeds, max(0.0, drop) * scale)
+        return found[:, 0] / scale, found[:, 1:]
 
     def traces(
         self, queries: Sequence[Letters], targets: Sequence[Letters], paired: bool = False, threads: int = 1

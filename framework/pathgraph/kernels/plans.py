@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from pathgraph.errors import PathgraphError
 from pathgraph.kernels.memory import require_memory
+from pathgraph.kernels.relaxed import relaxed
 from pathgraph.kernels.scale import scaled, whole_scale
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.model import Mode, Scores, Trace
@@ -16,6 +18,8 @@ from pathgraph.scheme import Alphabet, Scheme
 
 SHORTEST = 32
 """Shorter pairs are planned as if this long, since any cost looks affine at two lengths."""
+
+_IN_LANES = ("simd", "machine")
 
 
 def horizon(scheme: Scheme, longest: int) -> int:
@@ -82,6 +86,7 @@ class Plans(dict[int, Plan]):
         self._scheme, self._mode, self._memory, self._solver, self._band = scheme, mode, memory, solver, band
         self._letters = alphabets[0].letters, alphabets[1].letters
         self._exact: dict[int, Plan] = {}
+        self._bounds: dict[int, tuple[Solver, float] | None] = {}
         self._distinct: dict[Hashable, Plan] = {}
 
     def __missing__(self, longest: int) -> Plan:
@@ -115,6 +120,25 @@ class Plans(dict[int, Plan]):
             plan = Plan(name, kind(problem), scale, -1 if self._scheme.is_distance else 1)
             self._exact[longest] = self._distinct.setdefault((name, scale, plan.solver.identity), plan)
         return self._exact[longest]
+
+    def bound(self, longest: int) -> tuple[Solver, float] | None:
+        """A solver in integer lanes that scores no pair lower than its plan does, and the factor on its scores.
+
+        It is the plan's own solver if that runs in such lanes.
+        """
+        plan, high = self[longest], horizon(self._scheme, longest)
+        if plan.scale is not None and plan.name in _IN_LANES:
+            return plan.solver, plan.scale
+        if high not in self._bounds:
+            found = None
+            with suppress(PathgraphError):  # The scheme may fail at a length that no pair reaches.
+                model = self._scheme.lower(self._mode, high, self._letters)
+                if not any(move.formula for move in model.moves):
+                    model, scale = relaxed(model)
+                    name, kind = self._choose(problem := Problem(model, self._mode, True, self._memory, self._band))
+                    found = (kind(problem), scale) if name in _IN_LANES else None
+            self._bounds[high] = found
+        return self._bounds[high]
 
     def threads_within_memory(self, m: int, n: int, trace: bool, threads: int) -> int:
         """How many of `threads` can each hold the tables of an m by n pair. Not even one is an error."""

@@ -119,12 +119,13 @@ class Schedules:
             return slice(0)
         scan, stripes = self._scan(lane, trace), min(lane.count, self._lanes[0].count)
         budget = min(self._memory, _SCAN_TABLE_BYTES) if trace else self._memory
+        most = WORK_PER_CALL * (8 if lane is INT8 else 2)  # A group is one call, which Ctrl-C must wait for.
 
         def pays(first: int) -> bool:
             group = lengths[first : first + lane.count].tolist()
             apart = (2 * (m // stripes) + 12) * (sum(group) + stripes * len(group)) + _CALL_IN_CELLS * len(group)
             together = (m + 2 * len(packed.pairs)) * (group[0] + 1)
-            return together < min(apart, 2 * WORK_PER_CALL) and scan.table_bytes(m, group[0]) <= budget
+            return together < min(apart, most) and scan.table_bytes(m, group[0]) <= budget
 
         first = next((at for at in range(len(lengths)) if pays(at)), len(lengths))
         last_group = len(lengths) - 1 - (len(lengths) - 1 - first) % lane.count

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pathgraph.kernels.binder import Binder
 from pathgraph.kernels.cell import Weights, build_cell, grid_cell
@@ -14,6 +15,7 @@ from pathgraph.kernels.schedules import FEWEST_FOR_SCAN, Schedules, lanes_for
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.states import as_pairs_and_gaps, runs_as_states
 from pathgraph.kernels.threads import checkpoint
+from pathgraph.kernels.xdrop import extend_seeds
 from pathgraph.model import Codes, Mode, Scores, Trace
 from pathgraph.model.record import EMPTY
 
@@ -88,6 +90,10 @@ class SimdSolver(_Scanning):
 
     def trace(self, query: Codes, target: Codes) -> Trace | None:
         return self._schedules.trace(query, target)
+
+    def extensions(self, query: Codes, target: Codes, seeds: NDArray[np.int64], drop: float) -> NDArray[np.int64]:
+        """See `Planner.extensions`."""
+        return extend_seeds(self._cell, self._weights, query, target, seeds, drop)
 
     def _scan_scores(self, queries: Sequence[Codes], targets: Sequence[Codes]) -> Scores:
         return self._schedules.scan_scores(queries, targets)

@@ -1,0 +1,193 @@
+"""The heuristic: word hits, extension without gaps, and then extension with gaps or chaining.
+
+It only decides where to look. Each place that it finds is then aligned exactly, with a margin round it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from pathgraph import PathgraphError, suggest
+from pathgraph.kernels import Planner
+from pathgraph.model import Scores
+from pathgraph.scheme import Scheme
+from pathgraph_search import loops
+from pathgraph_search.exact import Job
+from pathgraph_search.frames import Frame
+from pathgraph_search.inputs import NUCLEOTIDES
+from pathgraph_search.joined import SPACING, Joined, Numbers
+from pathgraph_search.shapes import PATTERN_HUNTER, checked_shape
+from pathgraph_search.shortlist import Candidate
+from pathgraph_search.words import Finder, ShapeLookup, WordLookup
+from pathgraph_stats import Statistics, score_statistics
+
+
+class _Tuning(NamedTuple):
+    """Scores are in bits, so that they suit any scheme."""
+
+    method: str
+    word_sizes: dict[str, int]
+    ungapped_drop: float
+    trigger: float
+    """What a region must score to be extended with gaps."""
+    gapped_drop: float
+    batch: int
+    """The query letters that are looked up together. Their diagonals should stay in the cache."""
+
+
+_METHODS = ("words", "diagonals", "seeds")
+_PROTEIN = _Tuning("words", {"words": 3, "diagonals": 2, "seeds": 4}, 7, 22, 15, 1 << 15)
+_DNA = _Tuning("seeds", {"words": 8, "diagonals": 6}, 12, 24, 30, 1 << 17)
+_CHAINED_REGION = 16  # The bits of a region that may join a chain.
+_CHANCE_SPACING = {"gapped": 1 << 17, "chained": 1 << 15}  # A place is aligned if chance gives one in so many letters.
+_MARGIN = 128
+_UNITS_PER_BIT, _STOP = 64, -(1 << 24)
+_TARGET_LETTERS_PER_JOB = 1 << 21
+_REGIONS_PER_CALL = 1 << 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heuristic:
+    """How a fast search finds the places to align.
+
+    Args:
+        method: For --fast. words: two similar words on a diagonal, as in BLAST, the default for proteins. diagonals:
+            chains of regions with equal words, as in FASTA. seeds: one spaced or contiguous seed, the default for DNA.
+        word_size: The letters in a word. Default: 3 for words; 2 for diagonals, or 6 in DNA.
+        threshold: What a word must score against one of the query to count as similar. Default: 11 in BLOSUM62.
+        shape: A seed such as 1101011, in which the letters under a 1 must agree. May be repeated.
+        drop: How far below its best score an extension with gaps gives up. Default: 15 bits, or 30 in DNA.
+    """
+
+    method: str | None = None
+    word_size: int | None = None
+    threshold: float | None = None
+    shape: list[str] | None = None
+    drop: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in (None, *_METHODS):
+            raise PathgraphError(f"unknown method {self.method!r}", hint=suggest(str(self.method), _METHODS))
+        for name, value in {"--word-size": self.word_size, "--threshold": self.threshold, "--drop": self.drop}.items():
+            if value is not None and not value > 0:
+                raise PathgraphError(f"{name} must be above 0, not {value}")
+        if self.shape and (self.word_size or self.method not in (None, "seeds")):
+            raise PathgraphError("a shape is for the method seeds, and stands in place of a word size")
+
+
+class Fast:
+    """A heuristic, prepared for one scheme."""
+
+    def __init__(self, scheme: Scheme, planner: Planner, statistics: Statistics, options: Heuristic) -> None:
+        self._alphabet, self._planner, self._statistics = scheme.alphabet, planner, statistics
+        if scheme.is_machine or scheme.alphabet.name not in ("protein", *NUCLEOTIDES):
+            cause = f"--fast needs a scheme in the short form for DNA or protein, which {scheme.name} is not"
+            raise PathgraphError(cause, hint="leave it out: exact search takes any scheme")
+        self._tuning = tuning = _PROTEIN if scheme.alphabet.name == "protein" else _DNA
+        self._method = method = options.method or ("seeds" if options.shape else tuning.method)
+        if options.threshold is not None and method != "words":
+            raise PathgraphError(f"the method {method} has no threshold", hint="add --method words")
+        ungapped = score_statistics(scheme.ungapped())
+        self._units = ungapped.lambda_ / math.log(2) * _UNITS_PER_BIT
+        pairs = scheme.pair_scores(scheme.alphabet.letters, scheme.alphabet.letters)
+        self._table = np.pad(self._whole(pairs), (0, 1), constant_values=_STOP)
+        self._gaps = -self._whole(
+            -np.array([scheme.gap_costs(side, SPACING - 1) for side in ("insertion", "deletion")])
+        )
+        self._drop = options.drop or tuning.gapped_drop * math.log(2) / statistics.lambda_
+        size = options.word_size or tuning.word_sizes.get(method)
+        bits = _CHAINED_REGION if method == "diagonals" else tuning.trigger
+        limits = int(tuning.ungapped_drop * _UNITS_PER_BIT), int((bits + math.log2(ungapped.k)) * _UNITS_PER_BIT)
+        self._lookups: list[WordLookup | ShapeLookup]
+        if method == "seeds":
+            shapes = options.shape or ["1" * min(size, SPACING + 1) if size else PATTERN_HUNTER]
+            self._lookups = [ShapeLookup(checked_shape(shape, SPACING), scheme.alphabet) for shape in shapes]
+            self._rule = 1, 1 << 31, 0, *limits
+        else:
+            assert size is not None
+            threshold = options.threshold or math.inf
+            if method == "words" and tuning is _PROTEIN:  # BLAST's 11 for three letters, and 3 more for each other.
+                threshold = options.threshold or (0.6 + 0.95 * size) / ungapped.lambda_
+            self._lookups = [WordLookup(scheme, size, threshold)]
+            self._rule = size, SPACING, 1, *limits
+
+    def jobs(self, queries: Sequence[Frame], targets: Sequence[Frame], least: Scores) -> Iterator[Job]:
+        """As `Exact.jobs`, but they may miss candidates."""
+        parts = [Joined(part, self._alphabet) for part in _batches(targets, _TARGET_LETTERS_PER_JOB)]
+        for batch in _batches(queries, self._tuning.batch):
+            joined = Joined(batch, self._alphabet)
+            finders = [lookup.of(joined) for lookup in self._lookups]
+            for part in parts:
+                cells = math.prod(int((side.ends - side.starts).sum()) for side in (joined, part))
+                yield partial(self._candidates, finders, joined, part, least), cells
+
+    def _candidates(self, finders: list[Finder], queries: Joined, targets: Joined, least: Scores) -> list[Candidate]:
+        regions = np.concatenate([found for finder in finders for found in self._regions(finder, queries, targets)])
+        regions = regions[np.lexsort((regions[:, 0], regions[:, 1], queries.owners(regions[:, 0])))]
+        is_chained = self._method == "diagonals"
+        scores, spans = self._chained(regions) if is_chained else self._extended(regions, queries, targets)
+        lengths = (queries.ends - queries.starts)[queries.owners(spans[:, 0])]
+        spacing = _CHANCE_SPACING["chained" if is_chained else "gapped"]
+        found = []
+        for query, target in _places(
+            spans[self._statistics.bits(scores) >= np.log2(lengths * spacing)], queries, targets
+        ):
+            if (score := self._planner.score(query.letters, target.letters) or 0) >= least[query.number]:
+                found.append(Candidate(-score, target, query))
+        return found
+
+    def _regions(self, finder: Finder, queries: Joined, targets: Joined) -> Iterator[Numbers]:
+        sequences = queries.stopped * np.uint16(len(self._table)), targets.stopped, self._table.ravel()
+        latest = np.zeros(1 << (len(queries.text) + SPACING).bit_length(), np.int32)
+        triggers = np.empty(len(queries.text) + 1, np.int64)
+        regions = np.empty((len(queries.text) + _REGIONS_PER_CALL, 4), np.int64)
+        yield regions[:0]
+        for found, lists in finder(targets):
+            at = 0
+            while at < len(found[0]):
+                count, at = loops.follow_words(found, lists, sequences, self._rule, latest, triggers, regions, at)
+                yield regions[:count].copy()
+
+    def _extended(self, regions: Numbers, queries: Joined, targets: Joined) -> tuple[Scores, Numbers]:
+        """The score and the spans of the X-drop extension from the middle of each region."""
+        i, j = (regions[:, :2] + regions[:, 2:3] // 2).T
+        rows, columns = queries.owners(i), targets.owners(j)
+        bounds = queries.starts[rows], queries.ends[rows], targets.starts[columns], targets.ends[columns]
+        return self._planner.extensions(queries.codes, targets.codes, np.column_stack([i, j, *bounds]), self._drop)
+
+    def _chained(self, regions: Numbers) -> tuple[Scores, Numbers]:
+        """The score and the spans of the best chain that ends with each region."""
+        chains, ends = np.empty((len(regions), 3), np.int64), regions[:, :2] + regions[:, 2:3]
+        loops.chain_regions(regions, self._gaps, chains)
+        return chains[:, 0] / self._units, np.column_stack([chains[:, 1], ends[:, 0], chains[:, 2], ends[:, 1]])
+
+    def _whole(self, scores: Scores) -> Numbers:
+        return np.rint(scores * self._units).clip(_STOP, -_STOP).astype(np.int32)
+
+
+def _places(spans: Numbers, queries: Joined, targets: Joined) -> Iterator[tuple[Frame, Frame]]:
+    """The stretches that rows of spans cover with their margins. Those that overlap in a target become one."""
+    owners = np.column_stack([queries.owners(spans[:, 0]), targets.owners(spans[:, 2])])
+    widened = spans + np.array([-_MARGIN, _MARGIN] * 2)
+    merged: list[list[int]] = []
+    for row, column, start, stop, top, bottom in sorted(np.hstack([owners, widened[:, [2, 3, 0, 1]]]).tolist()):
+        if merged and (last := merged[-1])[:2] == [row, column] and start < last[3]:
+            last[3:] = max(last[3], stop), min(last[4], top), max(last[5], bottom)
+        else:
+            merged.append([row, column, start, stop, top, bottom])
+    for row, column, start, stop, top, bottom in merged:
+        yield queries.cut(row, top, bottom), targets.cut(column, start, stop)
+
+
+def _batches(frames: Sequence[Frame], letters: int) -> Iterator[Sequence[Frame]]:
+    """Neighbours that have about so many letters together."""
+    first = size = 0
+    for at, frame in enumerate(frames, 1):
+        size += len(frame.letters) + SPACING
+        if size >= letters or at == len(frames):
+            yield frames[first:at]
+            first, size = at, 0

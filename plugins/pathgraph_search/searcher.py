@@ -1,0 +1,169 @@
+"""The search itself, in stages: read, score, shortlist, trace."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, tee
+from typing import Any
+
+import numpy as np
+
+from pathgraph import PathgraphError, progress, suggest
+from pathgraph.kernels import Planner, in_order, thread_count
+from pathgraph.model import Trace
+from pathgraph.scheme import Scheme
+from pathgraph_align import Alignment
+from pathgraph_search.exact import Exact
+from pathgraph_search.fast import Fast, Heuristic
+from pathgraph_search.frames import Frame, Reading
+from pathgraph_search.hit import Hit
+from pathgraph_search.inputs import NUCLEOTIDES, TRANSLATED, Sample, as_records, checked, nucleotides, scheme_for
+from pathgraph_search.masking import low_complexity, masking_letter, replaced
+from pathgraph_search.shortlist import Candidate, Shortlist
+from pathgraph_search.significance import SearchSpace
+from pathgraph_seq import Record, translate
+from pathgraph_stats import score_statistics
+
+log = logging.getLogger(__name__)
+
+CHUNK_LETTERS, CHUNK_FRAMES = 1 << 24, 1 << 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Searcher:
+    """Searches a database for the local alignments that are unlikely to be chance.
+
+    >>> database = ["MKVLAAGIVGLLLAQ", "GGSHEAGAWGHEEKLMNPW"]
+    >>> [hit] = Searcher(scheme="blosum62", evalue=0.001).search(["HEAGAWGHEE"], database)
+    >>> hit.target, hit.score, hit.target_span
+    ('1', 62, (3, 13))
+
+    Args:
+        evalue: Report hits with at most this E-value.
+        max_hits: Report at most so many hits for each query.
+        database_size: Compute E-values for so many letters, as when a database is searched in parts.
+        translate: Compare DNA as protein, in six frames: none, query (blastx), database (tblastn) or both (tblastx).
+        genetic_code: NCBI's number for the code of --translate.
+        both_strands: Search the reverse complement of DNA too.
+        mask: Let no stretch of low complexity in a query add to a score.
+        memory: The budget for tables, such as 256M.
+    """
+
+    scheme: Scheme | str | None = None
+    evalue: float = 10
+    max_hits: int = 500
+    database_size: int | None = None
+    translate: str = "none"
+    genetic_code: int = 1
+    both_strands: bool = True
+    mask: bool = False
+    memory: str = "1G"
+    threads: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        limits = {"--evalue": self.evalue, "--max-hits": self.max_hits, "--database-size": self.database_size}
+        for name, value in limits.items():
+            if value is not None and not value > 0:
+                raise PathgraphError(f"{name} must be above 0, not {value}")
+        if self.translate not in TRANSLATED:
+            raise PathgraphError(f"cannot translate {self.translate!r}", hint=suggest(self.translate, TRANSLATED))
+        if self.genetic_code != 1:
+            translate("", self.genetic_code)
+            if self.translate == "none":
+                raise PathgraphError("a genetic code is given, but nothing is translated", hint="add --translate")
+
+    def search(self, queries: Iterable[Any], database: Iterable[Any], fast: Heuristic | None = None) -> Iterator[Hit]:
+        """The hits of each query in turn, the best first. It is exact unless `fast` is given, and takes O(mn) time.
+
+        Sequences are `Record`s, strings or Biopython's objects. The database is read once, and little of it is kept.
+        """
+        return Search(self, queries, database, fast).hits()
+
+
+class Search:
+    """One search. Making it checks the queries and the start of the database."""
+
+    def __init__(
+        self, options: Searcher, queries: Iterable[Any], database: Iterable[Any], fast: Heuristic | None
+    ) -> None:
+        samples = Sample(as_records(queries)), Sample(as_records(database))
+        named = Scheme.load(options.scheme) if isinstance(options.scheme, str) else options.scheme
+        self.scheme = scheme = scheme_for(named, samples, options.translate)
+        self._options, self._threads = options, thread_count(options.threads)
+        self._planner = Planner(scheme, scheme.mode("local"), options.memory)
+        codes = [options.genetic_code if side else None for side in TRANSLATED[options.translate]]
+        alphabets = [nucleotides() if code else own for code, own in zip(codes, scheme.alphabets, strict=True)]
+        has_strands = bool(codes[0]), alphabets[1].name in NUCLEOTIDES
+        self.readings = [Reading(options.both_strands and x, code) for x, code in zip(has_strands, codes, strict=True)]
+        self.has_strands = any(has_strands)
+        records, self._database = list(checked(samples[0], alphabets[0])), checked(samples[1], alphabets[1])
+        self._lengths = [len(record.letters) // self.readings[0].step for record in records]
+        frames = (frame for entry in enumerate(records) for frame in self.readings[0].frames(*entry) if frame.letters)
+        self._queries, self._shown = _masked(frames, scheme) if options.mask else (list(frames), {})
+        statistics = score_statistics(scheme, seed=options.seed, threads=options.threads)
+        self._finder = Fast(scheme, self._planner, statistics, fast) if fast else Exact(scheme, self._planner)
+        self._space = SearchSpace(statistics, self.readings[0].count)
+        if options.database_size:
+            self._space.add([options.database_size // self.readings[1].step] * self.readings[1].count)
+
+    def hits(self) -> Iterator[Hit]:
+        shortlists = [Shortlist(self._options.max_hits) for _ in self._lengths]
+        least = np.zeros(len(shortlists))
+        for part, targets in enumerate(_chunks(self._database, self.readings[1]), 1):
+            if not self._options.database_size:
+                self._space.add(len(target.letters) for target in targets)
+            least = self._space.least_scores(self._options.evalue, self._lengths)
+            for candidate in self._candidates(part, targets, np.maximum(least, [s.floor for s in shortlists])):
+                shortlists[candidate.query.number].add(candidate)
+        jobs = (partial(self._hits_of, *query) for query in zip(shortlists, least, self._lengths, strict=True))
+        yield from chain.from_iterable(in_order(jobs, self._threads))
+
+    def _candidates(self, part: int, targets: Sequence[Frame], least: Any) -> Iterator[Candidate]:
+        cells = math.prod(sum(len(frame.letters) for frame in side) for side in (self._queries, targets))
+        jobs, sizes = tee(self._finder.jobs(self._queries, targets, least))
+        with progress("searching" + f" part {part} of the database" * (part > 1), cells) as advance:
+            for found, (_, size) in zip(in_order((job for job, _ in jobs), self._threads), sizes, strict=True):
+                yield from found
+                advance(size)
+
+    def _hits_of(self, shortlist: Shortlist, least: float, length: int) -> list[Hit]:
+        found = list(shortlist.alignments(self._planner, least))
+        scores = np.array([trace.score for _, trace in found], float)
+        evalues = self._space.evalues(scores, np.array([length], float)).tolist()
+        return [self._hit(*pair, e) for pair, e in zip(found, evalues, strict=True) if e <= self._options.evalue]
+
+    def _hit(self, candidate: Candidate, trace: Trace, evalue: float) -> Hit:
+        _, target, query = candidate
+        shown = self._shown.get((query.number, query.frame))
+        own = (shown[query.offset :] if shown else query.letters)[slice(*trace.query_span)]
+        theirs, (first, second) = target.letters[slice(*trace.target_span)], self.scheme.alphabets
+        spans = (0, len(own)), (0, len(theirs))
+        alignment = Alignment(own, theirs, trace.score, trace.cigar, *spans, (), first if first is second else None)
+        figures = trace.score, evalue, float(self._space.statistics.bits(trace.score))
+        places = query.place(trace.query_span), target.place(trace.target_span)
+        return Hit(query.name, target.name, *figures, *places, query.frame, target.frame, alignment)
+
+
+def _masked(frames: Iterable[Frame], scheme: Scheme) -> tuple[list[Frame], dict[tuple[int, int], str]]:
+    """The frames as they are scored, and their letters as they are shown: masked ones in lower case."""
+    letter, masked, shown = masking_letter(scheme), [], {}
+    for frame in frames:
+        flags = low_complexity(frame.letters, scheme.alphabet)
+        masked.append(frame._replace(letters=replaced(frame.letters, flags, letter * len(flags))))
+        shown[frame.number, frame.frame] = replaced(frame.letters.upper(), flags, frame.letters.lower())
+    return masked, shown
+
+
+def _chunks(records: Iterable[Record], reading: Reading) -> Iterator[list[Frame]]:
+    chunk, letters = list[Frame](), 0
+    for number, record in enumerate(records):
+        chunk += (frame for frame in reading.frames(number, record) if frame.letters)
+        letters += len(record.letters) * (1 + reading.both_strands)
+        if chunk and (letters >= CHUNK_LETTERS or len(chunk) >= CHUNK_FRAMES):
+            yield chunk
+            chunk, letters = [], 0
+    if chunk:
+        yield chunk
