@@ -1,0 +1,111 @@
+"""The subset construction, one move at a time.
+
+An *entry* is twice the number of a subset, plus 1 if it accepts. -1 is a move that is not known yet.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph.jit import compiled
+
+if TYPE_CHECKING:
+    from pathgraph.automata.letters import Codes
+    from pathgraph.automata.nfa import NfaArrays
+    from pathgraph.automata.subsets import Store
+
+SUBSETS, STAMP = 0, 1  # The places in `Store.counts`.
+
+
+def _close(nfa: "NfaArrays", store: "Store", count: int) -> int:
+    """Follow the silent moves from the marked states `work[:count]`. Keep only those that read or accept."""
+    work, stamp, kept, at = store.work, store.counts[STAMP], 0, 0
+    while at < count:
+        state = work[at]
+        for move in range(nfa.bounds[2 * state], nfa.bounds[2 * state + 1]):
+            head = nfa.heads[move]
+            if store.marks[head] != stamp:
+                store.marks[head], work[count] = stamp, head
+                count += 1
+        work[kept] = state
+        kept += nfa.bounds[2 * state + 1] < nfa.bounds[2 * state + 2] or state == nfa.final
+        at += 1
+    return kept
+
+
+def _find(nfa: "NfaArrays", store: "Store", count: int) -> int:
+    """The entry of the subset `work[:count]`, which is added if it is new; or -1 if there is no room for that."""
+    stamp, digest = store.counts[STAMP], 0
+    for at in range(count):  # A sum, since the members come in any order.
+        mixed = (store.work[at] + 1) * 0x5851F42D4C957F2D
+        digest += (mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 32
+    accepts, slot = store.marks[nfa.final] == stamp, digest & len(store.slots) - 1
+    while store.slots[slot] >= 0:
+        subset = store.slots[slot]
+        first, last = store.bounds[subset], store.bounds[subset + 1]
+        if last - first == count:
+            while first < last and store.marks[store.members[first]] == stamp:
+                first += 1
+            if first == last:
+                return int(2 * subset + accepts)
+        slot = slot + 1 & len(store.slots) - 1
+    subset = store.counts[SUBSETS]
+    first = store.bounds[subset]
+    if subset == len(store.table) or first + count > len(store.members):
+        return -1
+    for at in range(count):
+        store.members[first + at] = store.work[at]
+    for code in range(store.table.shape[1]):
+        store.table[subset, code] = -1
+    store.slots[slot], store.bounds[subset + 1], store.counts[SUBSETS] = subset, first + count, subset + 1
+    store.accepts[subset] = accepts
+    return int(2 * subset + accepts)
+
+
+def _follow(nfa: "NfaArrays", store: "Store", subset: int, code: int) -> int:
+    store.counts[STAMP] += 1
+    stamp, count = store.counts[STAMP], 0
+    for at in range(store.bounds[subset], store.bounds[subset + 1]):
+        state = store.members[at]
+        for move in range(nfa.bounds[2 * state + 1], nfa.bounds[2 * state + 2]):
+            head = nfa.heads[move]
+            if nfa.reads[code, nfa.labels[move]] and store.marks[head] != stamp:
+                store.marks[head], store.work[count] = stamp, head
+                count += 1
+    store.table[subset, code] = entry = _find(nfa, store, _close(nfa, store, count))
+    return entry
+
+
+@compiled
+def enter(nfa: "NfaArrays", store: "Store", count: int) -> int:
+    """The entry of what the distinct states `work[:count]` reach silently, or -1 if there is no room."""
+    store.counts[STAMP] += 1
+    for at in range(count):
+        store.marks[store.work[at]] = store.counts[STAMP]
+    return _find(nfa, store, _close(nfa, store, count))
+
+
+@compiled
+def fill(nfa: "NfaArrays", store: "Store", first: int, last: int, like: NDArray[np.intp]) -> bool:
+    """Fill the rows of these subsets, and say whether there was room. A letter moves as the letter `like` it does."""
+    for subset in range(first, last):
+        for code in range(len(like)):
+            if like[code] < code:
+                store.table[subset, code] = store.table[subset, like[code]]
+            elif _follow(nfa, store, subset, code) < 0:
+                return False
+    return True
+
+
+@compiled
+def walk(nfa: "NfaArrays", store: "Store", entry: int, codes: "Codes", accepted: NDArray[np.bool_]) -> tuple[int, int]:
+    """Read letters until they or the room run out, noting where it accepts. Return how many, and the last entry."""
+    for at in range(len(codes)):
+        following = store.table[entry >> 1, codes[at]]
+        if following < 0:
+            following = _follow(nfa, store, entry >> 1, np.intp(codes[at]))
+        if following < 0:
+            return at, entry
+        entry, accepted[at] = following, following & 1
+    return len(codes), entry
