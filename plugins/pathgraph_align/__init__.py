@@ -2,6 +2,9 @@
 
 An `Aligner` finds the best `Alignment`, and answers every other question about a pair. An alignment
 can be scored again under any other scheme, by code that shares nothing with the kernels.
+
+A task about pairs of sequences takes `Sources`, `Scoring` and `Paths` to get the options of `align`, and makes
+`Pairs` of them.
 """
 
 from typing import TYPE_CHECKING
@@ -11,15 +14,30 @@ from pathgraph import lazy_exports
 if TYPE_CHECKING:
     from pathgraph_align.aligner import Aligner
     from pathgraph_align.alignment import Alignment
+    from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources
     from pathgraph_align.variants import best_rotation, dots, longest_increasing
 else:
     __getattr__ = lazy_exports(
         __name__,
         Aligner="aligner",
         Alignment="alignment",
+        Pairs="pairs",
+        Paths="pairs",
+        Scoring="pairs",
+        Sources="pairs",
         best_rotation="variants",
         dots="variants",
         longest_increasing="variants",
     )
 
-__all__ = ["Aligner", "Alignment", "best_rotation", "dots", "longest_increasing"]
+__all__ = [
+    "Aligner",
+    "Alignment",
+    "Pairs",
+    "Paths",
+    "Scoring",
+    "Sources",
+    "best_rotation",
+    "dots",
+    "longest_increasing",
+]

@@ -2,7 +2,7 @@
 
 import math
 
-from pathgraph_align.pairs import Paths, Scoring, Sources, Work
+from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources
 from pathgraph_align.report import SCORE_COLUMNS, Alignments, alignment_row
 
 
@@ -19,7 +19,7 @@ def align(
         score_only: Skip the traceback, which is faster and needs less memory.
         solver: Use this solver in place of the planner's choice, such as band-doubling.
     """
-    work = Work(sources, scoring, paths, solver)
+    work = Pairs(sources, scoring, paths, solver)
     letters = [record.letters for record in work.queries], [record.letters for record in work.targets]
     # With tracks, each pair has an aligner of its own, so pairs cannot share SIMD lanes.
     if not score_only:

@@ -79,7 +79,7 @@ class Paths:
     band: int | None = None
 
 
-class Work:
+class Pairs:
     """Checked records, and the aligner for each of their pairs."""
 
     def __init__(

@@ -11,13 +11,13 @@ import numpy as np
 from pathgraph import PathgraphError, Place, check_picture, picture
 from pathgraph.model import Scores
 from pathgraph.questions import Asker, arrows
-from pathgraph_align.pairs import Work
+from pathgraph_align.pairs import Pairs
 
 _MOST_NAMED_LETTERS = 60
 _LARGEST_GRAPH = 30
 
 
-def check(path: Path | None, work: Work, small: bool = False) -> None:
+def check(path: Path | None, work: Pairs, small: bool = False) -> None:
     """Refuse a picture that cannot be drawn, before the work that it would show."""
     if path is None:
         return
@@ -30,7 +30,7 @@ def check(path: Path | None, work: Work, small: bool = False) -> None:
 
 
 @contextmanager
-def _axes(path: Path, work: Work, size: tuple[float, float], first_letter: float = 0) -> Iterator[Any]:
+def _axes(path: Path, work: Pairs, size: tuple[float, float], first_letter: float = 0) -> Iterator[Any]:
     """Labelled axes, which are saved to `path` when the block ends."""
     with picture(path, size) as figure:
         axes, (query, target, _) = figure.subplots(), work.only()
@@ -43,7 +43,7 @@ def _axes(path: Path, work: Work, size: tuple[float, float], first_letter: float
         yield axes
 
 
-def heat_map(path: Path, work: Work, chances: Scores | None) -> None:
+def heat_map(path: Path, work: Pairs, chances: Scores | None) -> None:
     """Posterior probabilities. A large matrix shows the greatest of each block, so that a thin line stays visible."""
     if chances is None or not chances.size:
         raise PathgraphError("there are no letter pairs to draw", Place(str(path)))
@@ -56,7 +56,7 @@ def heat_map(path: Path, work: Work, chances: Scores | None) -> None:
         axes.figure.colorbar(image, label="chance of being paired", shrink=0.7)
 
 
-def dot_plot(path: Path, work: Work, dots: Sequence[tuple[int, int, float]], window: int) -> None:
+def dot_plot(path: Path, work: Pairs, dots: Sequence[tuple[int, int, float]], window: int) -> None:
     """A dot in the middle of each matching stretch."""
     places, (query, target, _) = np.array(dots).reshape(-1, 3)[:, :2] + (window - 1) / 2, work.only()
     m, n = len(query.letters), len(target.letters)
@@ -66,7 +66,7 @@ def dot_plot(path: Path, work: Work, dots: Sequence[tuple[int, int, float]], win
         axes.set(xlim=(-1, n), ylim=(m, -1))
 
 
-def path_graph(path: Path, work: Work, values: Scores) -> None:
+def path_graph(path: Path, work: Pairs, values: Scores) -> None:
     """Each node with its value, the moves that give those values, and one best path in colour."""
     query, target, aligner = work.only()
     best, on_path = aligner.align(query.letters, target.letters), []

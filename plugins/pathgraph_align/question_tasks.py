@@ -13,7 +13,7 @@ from pathgraph.scheme import Matrix
 from pathgraph_align import pictures
 from pathgraph_align.aligner import Aligner
 from pathgraph_align.alignment import Alignment
-from pathgraph_align.pairs import Paths, Scoring, Sources, Work
+from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources
 from pathgraph_align.report import Alignments, pair_table
 
 log = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ def count(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
         number = aligner.count(query, target)  # First, since it is the one that may be refused.
         return [(aligner.score(query, target), number)]
 
-    return pair_table(Work(sources, scoring, paths), ("score", "count"), rows, {"count": False})
+    return pair_table(Pairs(sources, scoring, paths), ("score", "count"), rows, {"count": False})
 
 
 def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100) -> Alignments:
@@ -46,7 +46,7 @@ def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100
         if next(found, None) is not None:
             log.warning("a pair has more than %d best alignments; --limit 0 lists them all", limit)
 
-    return Alignments.each(Work(sources, scoring, paths), listed)
+    return Alignments.each(Pairs(sources, scoring, paths), listed)
 
 
 def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> Alignments:
@@ -55,7 +55,7 @@ def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> 
     Args:
         k: How many.
     """
-    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: a.k_best(q, t, k))
+    return Alignments.each(Pairs(sources, scoring, paths), lambda a, q, t: a.k_best(q, t, k))
 
 
 def near_optimal(sources: Sources, scoring: Scoring, paths: Paths, *, delta: float = 0) -> Table:
@@ -70,13 +70,13 @@ def near_optimal(sources: Sources, scoring: Scoring, paths: Paths, *, delta: flo
         return ((i, j, (i, j) in forced) for i, j in some.tolist())
 
     return pair_table(
-        Work(sources, scoring, paths), (*_PAIR_COLUMNS, "in_all"), lambda a, q, t: rows(*a.near_optimal(q, t, delta))
+        Pairs(sources, scoring, paths), (*_PAIR_COLUMNS, "in_all"), lambda a, q, t: rows(*a.near_optimal(q, t, delta))
     )
 
 
 def partition(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
     """Give the logarithm of the total weight of all alignments of each pair."""
-    work, metrics = Work(sources, scoring, paths), {"log_partition": True}
+    work, metrics = Pairs(sources, scoring, paths), {"log_partition": True}
     return pair_table(work, ("log_partition",), lambda a, q, t: [(a.log_partition(q, t, temperature),)], metrics)
 
 
@@ -97,7 +97,7 @@ def posteriors(
         at_least: Leave out smaller chances.
         plot: Also draw a heat map of one pair, as PNG, SVG or PDF.
     """
-    work = Work(sources, scoring, paths)
+    work = Pairs(sources, scoring, paths)
     pictures.check(plot, work)
 
     def rows(chances: Any) -> list[tuple[int, int, float]]:
@@ -114,7 +114,9 @@ def posteriors(
 
 def mea(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Alignments:
     """Align for maximum expected accuracy. The score is the expected number of right letter pairs."""
-    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: [a.mea(q, t, temperature)], is_distance=False)
+    return Alignments.each(
+        Pairs(sources, scoring, paths), lambda a, q, t: [a.mea(q, t, temperature)], is_distance=False
+    )
 
 
 def sample(
@@ -125,7 +127,7 @@ def sample(
     Args:
         count: How many for each pair.
     """
-    return Alignments.each(Work(sources, scoring, paths), lambda a, q, t: a.sample(q, t, count, temperature, seed))
+    return Alignments.each(Pairs(sources, scoring, paths), lambda a, q, t: a.sample(q, t, count, temperature, seed))
 
 
 def gradient(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
@@ -141,7 +143,7 @@ def gradient(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: f
                 yield name, None, None, slope
 
     columns = ("param", "row", "column", "derivative")
-    return pair_table(Work(sources, scoring, paths), columns, lambda a, q, t: rows(a.gradient(q, t, temperature)))
+    return pair_table(Pairs(sources, scoring, paths), columns, lambda a, q, t: rows(a.gradient(q, t, temperature)))
 
 
 class Cells(Table):
@@ -165,7 +167,7 @@ def table(sources: Sources, scoring: Scoring, paths: Paths, *, plot: OutputPath 
     Args:
         plot: Also draw the path graph, as PNG, SVG or PDF.
     """
-    work = Work(sources, scoring, paths)
+    work = Pairs(sources, scoring, paths)
     query, target, aligner = work.only()
     pictures.check(plot, work, small=True)
     values = aligner.table(query.letters, target.letters)
@@ -189,6 +191,6 @@ def graph(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
     """Write one pair's path graph as a list of edges from 'source' to 'sink', which 'pathgraph dag' reads."""
     if paths.band is not None:
         raise PathgraphError("the path graph is always whole", hint="leave out --band")
-    query, target, aligner = Work(sources, scoring, paths).only()
+    query, target, aligner = Pairs(sources, scoring, paths).only()
     edges = aligner.path_graph(query.letters, target.letters).edges
     return Table(("tail", "head", "weight"), ({"tail": str(a), "head": str(b), "weight": w} for a, b, w in edges))

@@ -11,7 +11,7 @@ from typing import Any, Self
 from pathgraph import PathgraphError, Table
 from pathgraph_align.aligner import Aligner
 from pathgraph_align.alignment import Alignment
-from pathgraph_align.pairs import Work
+from pathgraph_align.pairs import Pairs
 from pathgraph_seq import Record
 
 log = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ def alignment_row(query: Record, target: Record, alignment: Alignment | None) ->
 
 
 def pair_table(
-    work: Work,
+    work: Pairs,
     columns: tuple[str, ...],
     ask: Callable[[Aligner, str, str], Iterable[Iterable[object]]],
     metrics: Mapping[str, bool] | None = None,
@@ -61,7 +61,7 @@ class Alignments(Table):
     @classmethod
     def of(
         cls,
-        work: Work,
+        work: Pairs,
         rows: Iterable[Mapping[str, Any]],
         columns: tuple[str, ...] = COLUMNS,
         is_distance: bool | None = None,
@@ -78,7 +78,10 @@ class Alignments(Table):
 
     @classmethod
     def each(
-        cls, work: Work, ask: Callable[[Aligner, str, str], Iterable[Alignment | None]], is_distance: bool | None = None
+        cls,
+        work: Pairs,
+        ask: Callable[[Aligner, str, str], Iterable[Alignment | None]],
+        is_distance: bool | None = None,
     ) -> Self:
         """The alignments that `ask` gives for each pair."""
         return cls.of(work, starmap(alignment_row, work.each(ask)), is_distance=is_distance)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pathgraph import OutputPath, PathgraphError, PathOrText, Place, Table, read_text
 from pathgraph_align import pictures
-from pathgraph_align.pairs import Paths, Scoring, Sources, Work, is_path
+from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources, is_path
 from pathgraph_align.report import COLUMNS, Alignments, alignment_row, pair_table
 from pathgraph_align.variants import best_rotation, dots, longest_increasing
 from pathgraph_seq import Record
@@ -22,7 +22,7 @@ def local_alignments(sources: Sources, scoring: Scoring, *, threshold: float, li
         threshold: The least score to report.
         limit: The most to list for a pair; 0 for all.
     """
-    work = Work(sources, scoring, Paths(mode="local"))
+    work = Pairs(sources, scoring, Paths(mode="local"))
     return Alignments.each(work, lambda a, q, t: islice(a.local_alignments(q, t, threshold), max(limit, 0) or None))
 
 
@@ -34,7 +34,7 @@ def repeats(sequences: PathOrText, scoring: Scoring, *, threshold: float, limit:
         threshold: The least score to report.
         limit: The most to list for a sequence; 0 for all.
     """
-    work = Work(Sources(sequences, sequences, paired=True), scoring, Paths(mode="local"))
+    work = Pairs(Sources(sequences, sequences, paired=True), scoring, Paths(mode="local"))
     return Alignments.each(work, lambda a, q, _: islice(a.repeats(q, threshold), max(limit, 0) or None))
 
 
@@ -46,7 +46,7 @@ def occurrences(sources: Sources, scoring: Scoring, *, threshold: float) -> Alig
     Args:
         threshold: The least score, or the greatest distance, to report.
     """
-    return Alignments.each(Work(sources, scoring, Paths(mode="fit")), lambda a, q, t: a.occurrences(q, t, threshold))
+    return Alignments.each(Pairs(sources, scoring, Paths(mode="fit")), lambda a, q, t: a.occurrences(q, t, threshold))
 
 
 def extend(sources: Sources, scoring: Scoring, *, drop: float) -> Alignments:
@@ -55,7 +55,7 @@ def extend(sources: Sources, scoring: Scoring, *, drop: float) -> Alignments:
     Args:
         drop: How far below its best score so far a path may fall.
     """
-    work = Work(sources, scoring, Paths(mode="local"))
+    work = Pairs(sources, scoring, Paths(mode="local"))
     work.is_heuristic = True
     return Alignments.each(work, lambda a, q, t: [a.extend(q, t, drop)])
 
@@ -65,7 +65,7 @@ def tandem(sources: Sources, scoring: Scoring) -> Alignments:
 
     Example: pathgraph tandem GGACGTCGTACGTT ACGT
     """
-    work = Work(sources, scoring, Paths(mode="local"))
+    work = Pairs(sources, scoring, Paths(mode="local"))
 
     def rows() -> Iterator[dict[str, Any]]:
         for query, motif, found in work.each(lambda a, q, t: [a.tandem(q, t)]):
@@ -80,7 +80,7 @@ def circular(sources: Sources, scoring: Scoring) -> Alignments:
 
     The target's positions count from the rotation.
     """
-    work = Work(sources, scoring, Paths(mode="global"))
+    work = Pairs(sources, scoring, Paths(mode="global"))
     if work.scheme.tracks:
         raise PathgraphError("a scheme with tracks cannot be used on rotations")
 
@@ -109,7 +109,7 @@ def dotplot(
         threshold: The least score, or the greatest distance. Default: half the score of a perfect match, on average.
         plot: Also draw the dots of one pair, as PNG, SVG or PDF.
     """
-    work = Work(sources, scoring)
+    work = Pairs(sources, scoring)
     pictures.check(plot, work)
     if threshold is None:
         core = work.scheme.alphabet.core
