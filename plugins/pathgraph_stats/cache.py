@@ -12,7 +12,7 @@ from pathgraph import PathgraphError, atomic_writer, cache_folder
 from pathgraph_stats.chance import Chance
 from pathgraph_stats.statistics import Span, Statistics
 
-_METHOD = 1  # Raise it with any change to how fits are made.
+_METHOD = 3  # Raise it with any change to how fits are made.
 _PROBES = 4096
 
 

@@ -7,17 +7,20 @@ from functools import partial
 import numpy as np
 
 from pathgraph import PathgraphError, progress
+from pathgraph.model import Scores
 from pathgraph.scheme import Scheme
 from pathgraph_stats.cache import cached, fingerprint
-from pathgraph_stats.chance import LOCAL_COVERAGE, Chance
+from pathgraph_stats.chance import BLOCK, Chance, generator
 from pathgraph_stats.gumbel import fit_gumbel, fit_spans
 from pathgraph_stats.statistics import Statistics
 
-_LENGTHS = (300, 600, 1200)
-_PILOT_PAIRS = 32
-_FEWEST_PAIRS = 256
-_TRACED_CELLS = 120_000_000
-_SCANNED_CELLS = 3_000_000_000  # On top of those, where the solver has SIMD lanes.
+_LONGEST = 2400
+_LENGTHS = {True: (600, 1200, _LONGEST), False: (200, 400, 800)}  # With and without SIMD lanes.
+_PILOT_PAIRS = 24
+_FEWEST_PAIRS = 200
+_TRACED_CELLS = {True: 200_000_000, False: 50_000_000}
+_SCANNED_CELLS = 5_000_000_000
+_MOST_EFFORT = 1000
 
 
 def score_statistics(
@@ -30,58 +33,58 @@ def score_statistics(
 ) -> Statistics:
     """The statistics of the scheme's local scores, whatever its own mode. A scheme in the linear regime is refused.
 
-    Without gaps they are exact. With gaps they are fitted to random pairs in a few seconds, and kept on disk.
+    Without gaps they come from theory. With gaps they are fitted to random pairs in a few seconds, and kept on disk.
 
     Args:
         composition: Counts or frequencies of letters. Default: those usual in proteins, and else equal ones.
         effort: Align this many times the usual number of pairs. Errors fall as its square root.
 
-    >>> ungapped = Scheme.load("blosum62").ungapped()
-    >>> print(f"{score_statistics(ungapped).lambda_:.4f} {score_statistics(ungapped).k:.3f}")
+    >>> ungapped = score_statistics(Scheme.load("blosum62").ungapped())
+    >>> print(f"{ungapped.lambda_:.4f} {ungapped.k:.3f}")
     0.3176 0.134
     """
-    if not 0 < effort <= 1000:
-        raise PathgraphError(f"the effort must be above 0 and at most 1,000, not {effort:g}")
+    if not 0 < effort <= _MOST_EFFORT:
+        raise PathgraphError(f"the effort must be above 0 and at most {_MOST_EFFORT:,}, not {effort:g}")
     chance = Chance(scheme, composition, threads)
     if not scheme.is_machine:
         if reason := (walk := chance.walk()).refusal:
-            hint = "E-values need a negative mean score for letter pairs, and some positive scores"
+            hint = "E-values need some pairs of letters to score above 0, and the mean to be below"
             raise PathgraphError(f"the scheme {scheme.name} has no E-values: {reason}", hint=hint)
-        if all(np.isposinf(scheme.gap_costs(side, _LENGTHS[-1])[1:]).all() for side in ("insertion", "deletion")):
+        if all(np.isposinf(scheme.gap_costs(side, _LONGEST)[1:]).all() for side in ("insertion", "deletion")):
             return walk.statistics()
-    key = fingerprint(chance, max(chance.lengths(_LENGTHS[-1])), seed, float(effort))
+    key = fingerprint(chance, max(chance.lengths(_LONGEST)), int(seed), float(effort))
     return cached(key, partial(_simulate, chance, seed, effort))
 
 
-def _simulate(chance: Chance, seed: int, effort: float) -> Statistics:
-    random = generator(seed)
-    length = _local_length(chance, random)
-    cells, has_lanes = math.prod(chance.lengths(length)), chance.solver(length) in ("simd", "machine")
-    pairs = max(round(effort * _TRACED_CELLS / cells), _FEWEST_PAIRS)
-    blocks = round(effort * _SCANNED_CELLS / cells / 512) if has_lanes else 0
-    sample = chance.sample(random, length, pairs)
-    scores = [sample.scores]
-    with progress("fitting score statistics", blocks) as advance:
+def local_scale(chance: Chance, seed: int) -> tuple[Chance, int]:
+    """The least length at which chance alignments are short beside their sequences, and what to align there."""
+    shortest = _LENGTHS[True][0]
+    for length in _LENGTHS[chance.hastened(shortest).pace(shortest) > 0]:
+        sample = (fast := chance.hastened(length)).sample(generator(seed, length), length, _PILOT_PAIRS)
+        if sample.regime == "logarithmic":
+            return fast, length
+    where = "in" if sample.regime == "linear" else "at the edge of"
+    cause = (
+        f"the scheme {chance.scheme.name} has no E-values: it is {where} the linear regime, since local "
+        f"alignments of random sequences of {length:,} letters cover {sample.coverage:.0%} of them"
+    )
+    raise PathgraphError(cause, hint="make gaps or mismatches cost more; 'pathgraph stats phases' shows how much")
+
+
+def chance_scores(chance: Chance, random: np.random.Generator, length: int, effort: float) -> Scores:
+    """The best scores of as many random pairs as SIMD lanes align in a second or so; none, if there are no lanes."""
+    blocks = round(effort * chance.pace(length) * _SCANNED_CELLS / math.prod((*chance.lengths(length), *BLOCK)))
+    scores = [np.zeros(0)]
+    with progress("aligning random pairs", blocks) as advance:
         for block in chance.score_blocks(random, length, blocks):
             scores.append(block.ravel())
             advance(1)
-    return fit_gumbel(np.concatenate(scores), sample.lengths, fit_spans(sample))
+    return np.concatenate(scores)
 
 
-def generator(seed: int) -> np.random.Generator:
-    """The source of random numbers for `seed`."""
-    if seed < 0:
-        raise PathgraphError(f"a seed cannot be negative, as {seed} is")
-    return np.random.default_rng(seed)
-
-
-def _local_length(chance: Chance, random: np.random.Generator) -> int:
-    """The least length at which chance alignments are short beside their sequences."""
-    for length in _LENGTHS:
-        if (coverage := chance.sample(random, length, _PILOT_PAIRS).coverage) <= LOCAL_COVERAGE:
-            return length
-    cause = (
-        f"the scheme {chance.scheme.name} has no E-values: it is in the linear regime, or at its edge, since "
-        f"alignments of random sequences of {length:,} letters cover {coverage:.0%} of them"
-    )
-    raise PathgraphError(cause, hint="make gaps or mismatches cost more; 'pathgraph stats phases' shows how much")
+def _simulate(chance: Chance, seed: int, effort: float) -> Statistics:
+    (chance, length), random = local_scale(chance, seed), generator(seed)
+    pairs = round(effort * _TRACED_CELLS[chance.pace(length) > 0] / math.prod(chance.lengths(length)))
+    sample = chance.sample(random, length, max(pairs, _FEWEST_PAIRS))
+    scores = np.concatenate([sample.scores, chance_scores(chance, random, length, effort)])
+    return fit_gumbel(scores, sample.lengths, fit_spans(sample), chance.grain())

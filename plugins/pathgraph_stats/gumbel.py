@@ -7,7 +7,7 @@ import numpy as np
 from pathgraph import PathgraphError
 from pathgraph.model import Scores
 from pathgraph_stats.chance import Sample
-from pathgraph_stats.karlin import lattice
+from pathgraph_stats.lattice import lattice
 from pathgraph_stats.statistics import Span, Statistics
 
 _CENSORED = 0.1  # This share of the lowest scores is only counted, since the law holds for high ones.
@@ -23,19 +23,21 @@ def fit_spans(sample: Sample) -> tuple[Span, Span]:
     return spans[0], spans[1]
 
 
-def fit_gumbel(scores: Scores, lengths: tuple[int, int], spans: tuple[Span, Span] = (Span(), Span())) -> Statistics:
+def fit_gumbel(
+    scores: Scores, lengths: tuple[int, int], spans: tuple[Span, Span] = (Span(), Span()), grain: float = 0
+) -> Statistics:
     """The lambda and K of greatest likelihood, where P(best score < S) = exp(-E(S)).
 
-    Each score stands for the interval up to the next one possible, so scores on a coarse lattice bias nothing.
+    Scores are counted in bins of width `grain`, or else of their own lattice, so that their clustering biases nothing.
     """
     from scipy.optimize import minimize
 
-    values, counts = np.unique(scores, return_counts=True)
+    centre, spread = float(scores.mean()), float(scores.std())
+    width = grain or lattice(scores) or spread / 100 or 1
+    values, counts = np.unique(width * np.floor(scores / width + 1e-6), return_counts=True)
     if len(values) < 3:
         cause = f"{len(scores):,} chance scores take only the values {' and '.join(f'{x:g}' for x in values)}"
         raise PathgraphError(f"{cause}, so no distribution fits them")
-    centre, spread = float(scores.mean()), float(scores.std())
-    width = lattice(values - values[0]) or 1e-4 * spread
     first = min(int(np.searchsorted(counts.cumsum(), _CENSORED * len(scores), "right")), len(values) - 2)
     censored, values, counts = counts[:first].sum(), values[first:], counts[first:]
     edges = np.array([values, values + width])

@@ -8,10 +8,11 @@ import numpy as np
 
 from pathgraph import PathgraphError
 from pathgraph.model import Scores
+from pathgraph_stats.lattice import lattice
 from pathgraph_stats.statistics import Span, Statistics
 
 _NEGLIGIBLE = 80  # Nats. A pair that scores less than minus this is as good as forbidden.
-_FINEST = 5e-4  # Nats. Scores on no coarser lattice are rounded to this one to find K.
+_FINEST = 5e-4  # Nats. Scores on no lattice are rounded to this one to find K.
 _MOST_POINTS = 1 << 21
 
 
@@ -74,29 +75,13 @@ class Walk:
         return self.steps[kept], self.chances[kept] * np.exp(lambda_ * self.steps[kept])
 
 
-def lattice(scores: Scores) -> float:
-    """The largest number of which all `scores` are multiples, or 0 if they are not decimals of a few places.
-
-    >>> lattice(np.array([1.5, -2.5])), lattice(np.array([1, np.pi]))
-    (0.5, 0.0)
-    """
-    for scale in (1, 10, 100, 1000):
-        whole = np.round(scores * scale)
-        if np.abs(whole).max() < 2**53 and np.allclose(scores * scale, whole, rtol=1e-11, atol=0):
-            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
-    return 0.0
-
-
 def _k(nats: Scores, tilted: Scores, entropy: float) -> float:
     """K = d exp(-2 sigma) / (H (1 - exp(-d))) for steps in nats on a lattice of width d.
 
     Sigma is the sum over k of E[min(1, exp(S_k))] / k, where S_k is the sum of k steps. With each chance weighted by
     exp(step / 2), the k-th term is a k-fold convolution, and the whole series is -log(1 - x) of one Fourier transform.
     """
-    unit = np.abs(nats[nats != 0]).min()
-    ratios = (ratio for ratio in range(1, 1001) if np.allclose(x := nats * ratio / unit, np.round(x), 0, 1e-7))
-    width = float(unit / ratio) if (ratio := next(ratios, None)) else min(_FINEST, float(nats.max()) / 100)
-    width = max(width, 4 * _NEGLIGIBLE / _MOST_POINTS)
+    width = max(lattice(nats) or _FINEST, 4 * _NEGLIGIBLE / _MOST_POINTS)
     size = 1 << math.ceil(math.log2(4 * _NEGLIGIBLE / width))
     points = np.round(nats / width).astype(int)
     weights = np.bincount(points % size, tilted * np.exp(-nats / 2), size)

@@ -45,6 +45,7 @@ class Scheme:
     _program: Program = field(repr=False)
     _settings: Mapping[str, Value] = field(default_factory=dict, repr=False)
     _ungapped: bool = field(default=False, repr=False)
+    _gap_lines: Mapping[Side, Sequence[tuple[float, float]]] = field(default_factory=dict, repr=False)
     _constants: dict[str, Value] = field(init=False, default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -117,6 +118,18 @@ class Scheme:
     def ungapped(self) -> Self:
         """A copy in which every gap is forbidden."""
         return replace(self, _ungapped=True)
+
+    def with_gap_lines(self, side: Side, lines: Sequence[tuple[float, float]]) -> Self:
+        """A copy of a short form in which a gap on `side` costs the least `a + b * k` for any (a, b) of `lines`.
+
+        Up to four lines run in SIMD lanes, so this makes a fast bound or estimate of a concave cost.
+
+        >>> Scheme.load("logarithmic").with_gap_lines("deletion", [(10, 2), (13, 1)]).gap_costs("deletion", 4).tolist()
+        [0.0, 12.0, 14.0, 16.0, 17.0]
+        """
+        if self.is_machine or not lines:
+            raise PathgraphError("this needs a scheme in the short form, and at least one line")
+        return replace(self, _gap_lines={**self._gap_lines, side: tuple(lines)})
 
     def lower(self, mode: Mode, longest: int, letters: tuple[Sequence[str], Sequence[str]] | None = None) -> Model:
         """The states and moves for sequences of up to `longest` letters, coded as indices into `letters`."""
@@ -234,6 +247,8 @@ class Scheme:
         """The cost of a maximal run of each length from 0 to `longest`, without `space`."""
         if self._ungapped:
             return np.concatenate([[0], np.full(longest, np.inf)])
+        if lines := self._gap_lines.get(side):
+            return np.concatenate([[0], np.min([a + b * np.arange(1.0, longest + 1) for a, b in lines], axis=0)])
         costs = np.concatenate([[0], self._rule((side, "gap"), np.arange(1.0, longest + 1))])
         return cheapest_division(costs) if self.splits_gaps else costs
 
