@@ -166,6 +166,11 @@ def cigar_columns(cigar: str) -> str:
     return "".join([kind * int(digits) for digits, kind in re.findall(r"(\d+)(\D)", cigar)])
 
 
+def columns_cigar(columns: str) -> str:
+    """The reverse of `cigar_columns`."""
+    return "".join([f"{len(run)}{run[0]}" for run in re.findall("M+|I+|D+", columns)])
+
+
 def trace_columns(down: int, right: int) -> str:
     """The columns of one step: it pairs as many letters as it can, and the rest stand in a gap after them."""
     pairs = min(down, right)
@@ -182,5 +187,5 @@ def trace_of(score: float, i: int, j: int, steps: Iterable[tuple[int, int, str]]
             _, (from_i, _), (from_j, _) = segments.pop() if goes_on else (label, (i, i), (j, j))
             segments.append(Segment(label, (from_i, i + down), (from_j, j + right)))
         i, j = i + down, j + right
-    cigar = "".join(f"{len(run)}{run[0]}" for run in re.findall("M+|I+|D+", "".join(columns)))
+    cigar = columns_cigar("".join(columns))
     return Trace(score, cigar, (first_i, i), (first_j, j), tuple(segments)) if cigar else EMPTY
