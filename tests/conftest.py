@@ -29,8 +29,8 @@ def cli(folder, capsys):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         done = Finished(stop.value.code or 0, *capsys.readouterr())
-        assert (done.status != 0) == fails, done.err
-        assert not (fails and done.out)
+        assert (done.status != 0) == bool(fails), done.err
+        assert not fails or bool(done.out) == (fails == "after output")
         return done
 
     return run

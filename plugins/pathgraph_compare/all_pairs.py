@@ -1,6 +1,5 @@
 """Scoring every pair of labelled sequences in chunks, each of which keeps only what a ranking needs."""
 
-import math
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from pathgraph_align import Aligner
 
 Correction = Literal["log", "length", "none"]
 
-_BLOCKS = 12  # About so many make chunks of a second or two for 10,000 proteins, and keep SIMD lanes full.
+_BLOCKS = 8  # About so many make chunks of a few seconds for 10,000 proteins, and keep SIMD lanes full.
 _SMALLEST_BLOCK = 64
 _PAIRS_AT_ONCE = 1 << 21
 
@@ -108,7 +107,7 @@ def is_symmetric(aligner: Aligner, letters: Sequence[str], longest: int) -> bool
 def _blocks(sequences: Sequence[Labelled]) -> list[Block]:
     most, blocks = max(_SMALLEST_BLOCK, 1 << (len(sequences) // _BLOCKS).bit_length()), []
     by_length = sorted(sequences, key=lambda each: (len(each.letters), each))
-    for _, group in groupby(by_length, lambda each: int(2 * math.log2(max(len(each.letters), 32)))):
+    for _, group in groupby(by_length, lambda each: max(len(each.letters), 32).bit_length()):
         members = list(group)
         parts = 1 << ((len(members) - 1) // most).bit_length()
         homes = [zlib.crc32(repr(each).encode()) % parts for each in members]

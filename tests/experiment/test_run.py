@@ -1,57 +1,14 @@
-import csv
 import hashlib
 import json
-from html.parser import HTMLParser
 from pathlib import Path
 from statistics import fmean, stdev
 
 import pytest
 
 from oracles import seeded
-from pathgraph.experiment.statistics import bootstrap
-
-FAMILIES = {"one": ("ACGTA-", "AC-GTA"), "two": ("ACGTAC", "ACGTAC"), "three": ("AACCGGTT--", "--CCGGTTAA")}
-SPEC = """\
-title: A test
-task: accuracy
-with:
-  references: families/*.afa
-  scheme: mine.scheme
-  set: {extend: 1}
-variants:
-  dear: {set: {open: 50}}
-  cheap:
-    set: {open: 1}
-"""
-
-
-@pytest.fixture
-def spec(folder):
-    Path("study/families").mkdir(parents=True)
-    for name, (top, bottom) in FAMILIES.items():
-        Path(f"study/families/{name}.afa").write_text(f">a\n{top}\n>b\n{bottom}\n")
-    lines = ["alphabet dna", "param open = 9", "param extend = 9", "score(a, b) = 2 * (a == b) - 1"]
-    Path("study/mine.scheme").write_text("\n".join([*lines, "gap(k) = open + extend * k  # <script>x</script>"]))
-    Path("study/spec.yaml").write_text(SPEC)
-    return Path("study/spec.yaml")
-
-
-def table(path):
-    return list(csv.DictReader(Path(path).read_text().splitlines(), delimiter="\t"))
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.sources, self.text = set(), [], ""
-        self.feed(Path(path).read_text())
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.sources += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
+from pathgraph import registered
+from pathgraph.experiment import bootstrap
+from runs import Page, table
 
 
 def test_a_run_ranks_the_variants_and_writes_its_folder(cli, spec):
@@ -84,7 +41,7 @@ def test_the_tables_depend_only_on_the_spec(cli, spec):
 
 def test_names_stay_text_and_the_report_needs_no_network(cli, spec):
     name = r"=1+<b>$\x$</b>"
-    spec.write_text(SPEC.replace("cheap", f"'{name}'").replace("A test", "<i>title</i>"))
+    spec.write_text(spec.read_text().replace("cheap", f"'{name}'").replace("A test", "<i>title</i>"))
     cli("run", spec, "--out", "out")
     page = Page("out/report.html")
     assert not page.tags & {"script", "b", "i"}
@@ -125,11 +82,32 @@ def test_many_items_are_plotted_against_the_baseline(cli):
         ("set: {open: 1}", "mode: lokal", "spec.yaml:10:11: unknown mode 'lokal'"),
         ("set: {open: 1}", "threads: many", "spec.yaml:10:14: 'threads' should be a valid integer"),
         ("title: A test", "seed: -1", "cannot be negative"),
-        (SPEC, "- a list", "must be written as 'name: value' pairs"),
+        ("  dear: {set: {open: 50}}", "  dear: [50]", "must be written as 'name: value' pairs"),
+        ("set: {open: 1}", "open: 1", "written set.open"),
+        (
+            "  set: {extend: 1}",
+            "  set: {extend: 1}\n  set.extend: 2",
+            "spec.yaml:7:3: the argument 'set.extend' is given twice",
+        ),
+        ("task: accuracy", "task: run", "cannot run specs"),
+        ("task: accuracy", "task: os:system", "unknown task"),
+        ("title: A test", "plugin: mine.py", "unknown key 'plugin'"),
+        ("title: A test", "title: !!python/name:os.getcwd ''", "means nothing here"),
+        ("title: A test", "title: " + "[" * 99, "nested more than 50 deep"),
+        ("set: {open: 1}", "&me {<<: *me}", "merges itself"),
+        ("title: A test", "sweep: {set.open: []}", "has no values"),
+        ("title: A test", "sweep: {set.open: [1, 1]}", "spec.yaml:1:23: the sweep of set.open has '1' twice"),
+        ("title: A test", "sweep: {set.opn: [1]}", "spec.yaml:1:19: the scheme mine has no param 'opn'"),
+        ("title: A test", "sweep: {mode: [global, lokal]}", "spec.yaml:1:24: unknown mode"),
+        ("title: A test", "sweep: {set.open: {from: 1, too: 3}}", "did you mean 'to'"),
+        ("title: A test", "sweep: {set.open: {from: 1, to: 3, step: 0}}", "never gets from 1 to 3"),
+        ("title: A test", "sweep: {set.open: {from: 1, to: 0, factor: 0.5}}", "never gets from 1 to 0"),
+        ("title: A test", "sweep: {set.open: {from: 1, to: 1e9}}", "over 10,000 values"),
+        ("title: A test", "sweep: {set.open: {from: 1, to: 999}, seed: {from: 1, to: 999}}", "1,996,002 settings"),
     ],
 )
 def test_a_bad_spec_is_placed_and_writes_nothing(cli, spec, old, new, message):
-    spec.write_text(SPEC.replace(old, new))
+    spec.write_text(spec.read_text().replace(old, new))
     assert message in cli("run", spec, "--out", "out", fails=True).err
     assert not Path("out").exists()
 
@@ -147,3 +125,32 @@ def test_the_bootstrap_agrees_with_the_normal_interval():
     mean, margin = fmean(values), 1.96 * stdev(values) / 20
     assert bootstrap(values, 1) == pytest.approx((mean, mean - margin, mean + margin), abs=0.006)
     assert bootstrap(values, 1) == bootstrap(values, 1) != bootstrap(values, 2)
+
+
+def test_a_weight_counts_like_a_repeat_in_the_mean():
+    assert bootstrap([0, 1, 4], weights=[1, 2, 1]).value == fmean([0, 1, 1, 4])
+
+
+def test_merged_keys_can_be_overridden(cli, spec):
+    spec.write_text(spec.read_text() + "  a: &a {mode: local, set: {open: 2}}\n  b: {<<: *a, mode: fit}\n")
+    cli("run", spec, "--out", "out")
+    record = json.loads(Path("out/run.json").read_text())
+    assert record["spec"]["variants"]["b"]["mode"] == "fit" and record["schemes"]["b"]["params"]["open"] == 2
+
+
+def test_what_a_task_writes_lands_in_the_folder_of_its_setting(cli, squares):
+    Path("a.txt").write_text("one")
+    Path("s.yaml").write_text("task: copy\nwith: {file: a.txt, to: b.txt}\nvariants: {x/y: , ..: }")
+    for _ in range(2):
+        cli("run", "s.yaml", "--out", "out", *squares)
+        copies = sorted(Path("out/outputs").glob("*/b.txt"))
+        assert [(path.parent.name, path.read_text()) for path in copies] == [("_", "one"), ("x_y", "one")]
+        copies[0].unlink()
+    Path("s.yaml").write_text(f"task: copy\nwith: {{file: a.txt, to: {Path.cwd() / 'b'}}}\nvariants: {{x: , y: }}")
+    assert "two settings would write" in cli("run", "s.yaml", *squares, fails=True).err
+
+
+@pytest.mark.parametrize("name", sorted(set(registered("specs")) - {"gap-models"}))  # That one runs from the wheel.
+def test_shipped_specs_run(cli, name):
+    cli("run", name, "--out", "out")
+    assert table("out/results.tsv") and Page("out/report.html").text.count("Failures") == 0

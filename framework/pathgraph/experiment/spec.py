@@ -39,13 +39,14 @@ class Setting:
         return ", ".join([self.variant, *(f"{axis}={value}" for axis, value in self.point.items())])
 
     def blamed(self, cause: str) -> Place:
-        """The place of the argument whose name or value an error quotes, or else the variant's."""
-        for name, place in reversed(list(self.places.items())):
+        """The place of the argument whose name or value an error gives, or else the variant's."""
+        quoted, mentioned = [], []
+        for name, place in self.places.items():
             argument, _, entry = name.partition(".")
             value = self.given[argument][entry] if entry else self.given[argument]
-            if repr(entry or argument) in cause or repr(str(value)) in cause:
-                return place
-        return self.place
+            quoted += [place] * (repr(entry or argument) in cause or repr(str(value)) in cause)
+            mentioned += [place] * (f"the {argument} " in cause)
+        return (quoted or mentioned or [self.place])[-1]
 
     def changed(self, name: str, value: Any, place: Place) -> "Setting":
         """A copy with another value for an argument, or for an entry of one."""
