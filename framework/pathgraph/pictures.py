@@ -28,9 +28,23 @@ def picture(path: Path, size: tuple[float, float]) -> Iterator["Figure"]:
     check_picture(path)
     with style():
         yield (figure := Figure(size, layout="constrained"))
-        figure.savefig(image := io.BytesIO(), format=path.suffix[1:].lower(), dpi=120)
+        image = rendered(figure, path.suffix[1:].lower())
     with atomic_writer(path) as stream:
-        stream.buffer.write(image.getvalue())
+        stream.buffer.write(image)
+
+
+def rendered(figure: "Figure", format: str) -> bytes:
+    """The bytes of a figure that was made within `style`. They hold no date, so the same figure gives the same."""
+    from matplotlib.ticker import LogFormatter, NullFormatter
+
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatter):  # It writes mathematics, which `style` turns off.
+            low, high = sorted(axis.get_view_interval())
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("{x:g}" if high < 10 * low else NullFormatter())
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(format)
+    figure.savefig(image := io.BytesIO(), format=format, dpi=120, metadata=undated)
+    return image.getvalue()
 
 
 @contextmanager

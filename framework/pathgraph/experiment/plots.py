@@ -1,7 +1,6 @@
 """The report's figures. Each is an SVG image of its own, so no name in it can become markup."""
 
 import base64
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from statistics import median
@@ -160,5 +159,4 @@ def _gap_costs(scheme: Scheme) -> dict[str, Scores]:
 
 
 def image(figure: Figure) -> str:
-    figure.savefig(buffer := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(pictures.rendered(figure, "svg")).decode()

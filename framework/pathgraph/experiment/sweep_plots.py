@@ -53,7 +53,7 @@ def heat_maps(standings: Sequence[Standing], sweep: Sweep, pair: Sequence[str], 
         axes = figure.add_subplot(rows, columns, number)
         shown = axes.pcolormesh(grid, vmin=min(values), vmax=max(values), cmap="viridis" if higher else "viridis_r")
         for (y, x), value in np.ndenumerate(grid) if grid.size * columns <= _MOST_LABELLED_CELLS else ():
-            ink = "black" if sum(shown.cmap(shown.norm(value))[:3]) > 1.5 else "white"
+            ink = "black" if shown.cmap(shown.norm(value))[1] > 0.6 else "white"
             axes.text(x + 0.5, y + 0.5, f"{value:.3g}".replace("nan", ""), ha="center", va="center", size=7, color=ink)
         row, column = divmod(int(np.nanargmax(grid if higher else -grid)), len(xs))
         axes.fill(np.add(column, [0, 1, 1, 0]), np.add(row, [0, 0, 1, 1]), fill=False, edgecolor="#d55e00", linewidth=2)
