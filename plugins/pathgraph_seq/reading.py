@@ -22,12 +22,15 @@ def read_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bo
     return list(stream_sequences(path, format, keep_gaps=keep_gaps))
 
 
-def stream_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bool = False) -> Iterator[Record]:
+def stream_sequences(
+    path: str | Path, format: str | None = None, *, keep_gaps: bool = False, fallback: SequenceFormat | None = None
+) -> Iterator[Record]:
     """As `read_sequences`, one record at a time. For FASTA and FASTQ, memory grows only with the longest record.
 
-    The call itself reads the first record, so a missing, empty or foreign file is refused at once.
+    The call itself reads the first record, so a missing, empty or foreign file is refused at once. With a `fallback`,
+    a foreign file is read as that format.
     """
-    records, aligned = _open(path, format)
+    records, aligned = _open(path, format, fallback)
     if (first := next(records, None)) is None:
         raise PathgraphError("this holds no sequences", Place(str(path)))
     records = chain([first], records)
@@ -36,7 +39,7 @@ def stream_sequences(path: str | Path, format: str | None = None, *, keep_gaps: 
     return records
 
 
-def _open(path: str | Path, format: str | None) -> tuple[Iterator[Record], bool]:
+def _open(path: str | Path, format: str | None, fallback: SequenceFormat | None) -> tuple[Iterator[Record], bool]:
     """The records, and whether they are the rows of an alignment."""
     known = {name: f for name, f in registered("formats").working().items() if isinstance(f, SequenceFormat)}
     if format is not None and format not in known:
@@ -48,18 +51,22 @@ def _open(path: str | Path, format: str | None) -> tuple[Iterator[Record], bool]
     rest, opening = stream_text(path), ""
     while len(opening) < _OPENING and (piece := next(rest, None)):
         opening += piece
-    chosen = known[format] if format else _detect(opening, known, Place(str(path)))
+    chosen = known[format] if format else _detect(opening, known, fallback, Place(str(path)))
     pieces = chain([opening], rest)
     records = chosen.stream(pieces, str(path)) if chosen.stream else chosen.read("".join(pieces), str(path))
     return iter(records), chosen.aligned
 
 
-def _detect(text: str, known: dict[str, SequenceFormat], place: Place) -> SequenceFormat:
+def _detect(
+    text: str, known: dict[str, SequenceFormat], fallback: SequenceFormat | None, place: Place
+) -> SequenceFormat:
     opening = text[:_OPENING].lstrip()
     if not opening:
         raise PathgraphError("the file is empty", place)
     for candidate in known.values():
         if re.match(candidate.opening, opening):
             return candidate
+    if fallback:
+        return fallback
     hint = "FASTA starts with a line '>name'; name any other format of Biopython with --input-format"
     raise PathgraphError(f"this is not a known sequence format: it starts with {opening[:30]!r}", place, hint)

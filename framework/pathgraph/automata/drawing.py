@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pathgraph.automata.nfa import Automaton, as_nfa
+from pathgraph.graphviz import quoted
 
 
 def dot(automaton: Automaton, names: Sequence[str] | None = None) -> str:
@@ -25,8 +26,3 @@ def dot(automaton: Automaton, names: Sequence[str] | None = None) -> str:
     for (tail, head), read in letters.items():
         lines.append(f"s{tail} -> s{head} [label={quoted(', '.join(str(nfa.alphabet[c]) for c in sorted(read)))}]")
     return "\n".join(["digraph automaton {", *(f"  {line};" for line in lines), "}"])
-
-
-def quoted(text: str) -> str:
-    """A DOT string that shows `text` as it is."""
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'
