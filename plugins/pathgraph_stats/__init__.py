@@ -2,7 +2,7 @@
 
 `score_statistics` gives the `Statistics` of a scheme, which turn its local scores into bits and E-values. They come
 from theory (`karlin`) where gaps are forbidden, and else from random sequences (`chance`) and a fit (`gumbel`), which
-is kept on disk (`cache`).
+is kept on disk (`cache`). `shuffle_test` judges one pair in any mode. `blosum` and `pam` build matrices.
 """
 
 from typing import TYPE_CHECKING
@@ -11,8 +11,19 @@ from pathgraph import lazy_exports
 
 if TYPE_CHECKING:
     from pathgraph_stats.estimate import score_statistics
+    from pathgraph_stats.matrices import LogOdds, blosum, pam
+    from pathgraph_stats.shuffling import ShuffleTest, shuffle_test
     from pathgraph_stats.statistics import Statistics
 else:
-    __getattr__ = lazy_exports(__name__, Statistics="statistics", score_statistics="estimate")
+    __getattr__ = lazy_exports(
+        __name__,
+        LogOdds="matrices",
+        ShuffleTest="shuffling",
+        Statistics="statistics",
+        blosum="matrices",
+        pam="matrices",
+        score_statistics="estimate",
+        shuffle_test="shuffling",
+    )
 
-__all__ = ["Statistics", "score_statistics"]
+__all__ = ["LogOdds", "ShuffleTest", "Statistics", "blosum", "pam", "score_statistics", "shuffle_test"]

@@ -1,15 +1,18 @@
 """How often each letter occurs in unrelated sequences."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from pathgraph import PathgraphError
+from pathgraph import PathgraphError, Place
 from pathgraph.model import Scores
 from pathgraph.scheme import Alphabet
+from pathgraph_seq import stream_sequences
 
 # Robinson and Robinson (1991), in parts per 100,000. BLAST's tables of lambda and K rest on these.
 _AMINO_ACIDS = {
@@ -69,11 +72,15 @@ class Composition:
         return [row.tobytes().decode("utf-32-le") for row in random.choice(points, (count, length), p=self.chances)]
 
 
-def count_letters(alphabet: Alphabet, sequences: Iterable[str]) -> dict[str, float]:
-    """How often each letter occurs. Ambiguous letters are left out."""
-    text = "".join(sequences)
-    counts: dict[str, float] = {}
-    for letter in sorted(set(text)):
-        if (known := alphabet.canonical(letter)) not in alphabet.extra:
-            counts[known] = counts.get(known, 0) + text.count(letter)
-    return counts
+def read_composition(path: Path, alphabet: Alphabet) -> dict[str, float]:
+    """How often each letter occurs in a sequence file. Ambiguous letters are left out."""
+    counts: Counter[str] = Counter()
+    for record in stream_sequences(path):
+        known = alphabet.covering(record.letters)
+        codes = known.encode(record.letters, f"the record {record.name!r}", record.place or Place(str(path)))
+        counts.update(dict(zip(known.core, np.bincount(codes).tolist(), strict=False)))
+    if not counts.total():
+        raise PathgraphError("this holds no unambiguous letters", Place(str(path)))
+    if alphabet.name == "protein" and sum(counts[base] for base in "ACGTN") == counts.total():
+        raise PathgraphError("this looks like DNA, but the scores are for proteins", Place(str(path)))
+    return dict(counts)
