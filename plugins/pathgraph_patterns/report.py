@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from pathgraph import Table
+from pathgraph import PathgraphError, Table
 
 COLUMNS = ("record", "pattern", "start", "end", "strand")
 
@@ -30,6 +30,8 @@ class Matches(Table):
 
     def as_bed(self) -> Iterator[str]:
         """BED6. The score is the number of errors. Blanks in names become underscores, since many tools split there."""
+        if "start" not in self.columns:
+            raise PathgraphError("BED holds places, not counts", hint="leave out --count")
         for row in self.rows:
             record, pattern = (re.sub(r"\s", "_", row[key]) for key in ("record", "pattern"))
             errors = min(row.get("mismatches") or row.get("edits") or 0, _BEST_BED_SCORE)

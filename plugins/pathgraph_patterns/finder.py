@@ -1,0 +1,146 @@
+"""The `Finder`: patterns, compiled once, for any number of texts."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph import PathgraphError
+from pathgraph_patterns.coding import check_alphabet
+from pathgraph_patterns.parsers import check_syntax
+from pathgraph_patterns.planning import plan
+from pathgraph_patterns.reading import Pattern
+from pathgraph_patterns.words import END, ERRORS, PATTERN, START, Rows, Tolerance
+from pathgraph_seq import reverse_complement
+
+
+class Match(NamedTuple):
+    """One place of one pattern. On the minus strand, `start` and `end` are those on the forward strand."""
+
+    pattern: str
+    start: int
+    end: int
+    strand: str
+    errors: int
+
+
+def implied_alphabet(syntax: str, both_strands: bool) -> str | None:
+    return "protein" if syntax == "prosite" else "dna" if syntax == "iupac" or both_strands else None
+
+
+class Finder:
+    """Finds one or many patterns, exactly or with errors.
+
+    Each start gives at most one match of a pattern: of those with the fewest errors, the longest. With `overlap` all
+    are reported. Without it, matches are taken by fewest errors and then from the left, each unless it overlaps an
+    earlier one of its pattern and strand. Only regular expressions are without it by default. No match is empty or
+    crosses a line break.
+
+    The `alphabet` is `dna`, `protein` or `text`; only in the last does case matter. By default it is `text`, unless the
+    syntax or `both_strands` implies another. Exact search takes O(n + matches) time for all literals together, and O(n)
+    for each other pattern. Threads may share a finder.
+
+    >>> [(match.start, match.end) for match in Finder("aba").find("abababa")]
+    [(0, 3), (2, 5), (4, 7)]
+    >>> Finder("GGNCA", "iupac", both_strands=True, mismatches=1).find("ttgaccgt")
+    [Match(pattern='GGNCA', start=1, end=6, strand='-', errors=0)]
+    """
+
+    def __init__(
+        self,
+        patterns: str | Iterable[str | Pattern],
+        syntax: str = "literal",
+        *,
+        alphabet: str | None = None,
+        ignore_case: bool = False,
+        both_strands: bool = False,
+        mismatches: int = 0,
+        edits: int = 0,
+        overlap: bool | None = None,
+        algorithm: str = "auto",
+    ) -> None:
+        check_syntax(syntax)
+        self.patterns = _checked([patterns] if isinstance(patterns, str) else patterns)
+        self.alphabet = check_alphabet(alphabet or implied_alphabet(syntax, both_strands) or "text")
+        if both_strands and self.alphabet != "dna":
+            raise PathgraphError(f"only DNA has two strands, and this is {self.alphabet}")
+        if min(mismatches, edits) < 0:
+            raise PathgraphError(f"a match cannot have {min(mismatches, edits)} errors")
+        if mismatches and edits:
+            raise PathgraphError("give mismatches or edits, not both", hint="a mismatch is one kind of edit")
+        self._both_strands, allowed = both_strands, Tolerance(int(mismatches or edits), edits > 0)
+        self._overlap = syntax not in ("regex", "textbook") if overlap is None else overlap
+        self._plan = plan(self.patterns, syntax, self.alphabet, ignore_case, allowed, algorithm)
+        self._names = np.array([pattern.name for pattern in self.patterns], object)
+
+    @property
+    def algorithms(self) -> list[str]:
+        """The one that each pattern gets."""
+        return self._plan.algorithms
+
+    def find(self, text: Any) -> list[Match]:
+        """The matches in a string, bytes or a Biopython `Seq`, by start, end, pattern and strand."""
+        numbers, starts, ends, errors, minus = self.locate(text).T
+        strands = np.array(["+", "-"], object)[minus]
+        columns = (column.tolist() for column in (self._names[numbers], starts, ends, strands, errors))
+        return list(map(Match._make, zip(*columns, strict=True)))
+
+    def locate(self, text: Any) -> NDArray[np.int64]:
+        """As `find`, in an array: rows of the pattern's index, start, end, errors, and 1 for the minus strand or 0."""
+        letters = as_text(text)
+        strands = [self._on_strand(letters)]
+        if self._both_strands:
+            strands.append(other := self._on_strand(reverse_complement(letters)))
+            other[:, [START, END]] = len(letters) - other[:, [END, START]]
+        rows = np.column_stack([np.concatenate(strands), np.arange(len(strands)).repeat(list(map(len, strands)))])
+        return rows[_order(rows, len(letters) + 1, len(self.patterns))]
+
+    def _on_strand(self, text: str) -> Rows:
+        codes = self._plan.coding.encode(f"\n{text}\n")
+        parts = [rows for match in self._plan.matchers for rows in match(codes)]
+        rows = np.concatenate([np.empty((0, 4), np.int64), *parts])
+        rows[:, START : END + 1] -= 1
+        return rows if self._overlap else _without_overlap(rows, len(text))
+
+
+def as_text(text: Any) -> str:
+    if isinstance(text, bytes | bytearray):
+        return text.decode("latin-1")
+    if not (isinstance(text, str) or hasattr(text, "reverse_complement")):
+        raise PathgraphError(f"a {type(text).__name__} is not a text", hint="give a string, bytes or a Biopython Seq")
+    return str(getattr(text, "seq", text))
+
+
+def _checked(given: Iterable[str | Pattern]) -> list[Pattern]:
+    patterns = [each if isinstance(each, Pattern) else Pattern(text := as_text(each), text) for each in given]
+    if not patterns:
+        raise PathgraphError("there is no pattern to find")
+    for pattern in patterns:
+        if not pattern.text or "\n" in pattern.text:
+            raise PathgraphError(
+                f"a pattern cannot {'hold a line break' if pattern.text else 'be empty'}", pattern.place
+            )
+    return patterns
+
+
+def _order(rows: Rows, positions: int, patterns: int) -> NDArray[np.intp]:
+    """By start, end and pattern, and stable. One key sorts much faster than three, where it fits."""
+    starts, lengths = rows[:, START], rows[:, END] - rows[:, START]
+    if positions * (longest := int(lengths.max(initial=0)) + 1) * patterns >= 1 << 63:
+        return np.lexsort((rows[:, PATTERN], lengths, starts))
+    return np.argsort((starts * longest + lengths) * patterns + rows[:, PATTERN], kind="stable")
+
+
+def _without_overlap(rows: Rows, length: int) -> Rows:
+    """Each pattern gets a stretch of numbers of its own, so that all are thinned at once."""
+    spans = rows[:, [START, END]] + rows[:, [PATTERN]] * length
+    order, kept = np.argsort(spans[:, 0], kind="stable"), np.zeros(len(rows), bool)
+    (starts, ends), errors = spans[order].T, rows[order, ERRORS]
+    for level in np.unique(errors).tolist():
+        taken_starts, taken_ends = np.append(starts[kept], np.iinfo(np.int64).max), ends[kept]
+        free = np.flatnonzero((errors == level) & (ends <= taken_starts[taken_ends.searchsorted(starts, "right")]))
+        following, at = starts[free].searchsorted(ends[free]), 0
+        while at < len(free):
+            kept[free.item(at)], at = True, following.item(at)
+    return rows[order[kept]]
