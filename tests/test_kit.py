@@ -41,7 +41,7 @@ def test_the_example_installs_and_works_from_commands_and_a_spec(folder):
     process("run", "extras/charges.yaml", "--out", "out", path=site)
     rows = table("out/results.tsv")
     assert len(rows) == 120 and all(float(row["near-recall"]) >= float(row["recall"]) for row in rows)
-    assert "No such command" in process("net-charge", "p.fa", "--no-plugin", "extras", path=site, fails=True).stderr
+    assert "has no command" in process("net-charge", "p.fa", "--no-plugin", "extras", path=site, fails=True).stderr
     assert own_tests_pass("extras/test_extras.py", site)
 
 

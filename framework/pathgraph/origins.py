@@ -31,9 +31,9 @@ class Origin:
 
 
 def installed_origins() -> list[Origin]:
-    """Ours come first, so that no other takes our names."""
+    """Ours come first, so that no other takes our names, and the core's first of all."""
     origins = map(_of_entry_point, entry_points(group="pathgraph"))
-    return sorted(origins, key=lambda origin: (origin.distribution != "pathgraph", origin.name, origin.distribution))
+    return sorted(origins, key=lambda o: (o.distribution != "pathgraph", o.name != "core", o.name, o.distribution))
 
 
 def _of_entry_point(point: EntryPoint) -> Origin:

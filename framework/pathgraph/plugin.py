@@ -8,7 +8,7 @@ def register_tasks() -> dict[str, str]:
     graphs = {f"dag {name}": f"pathgraph.dag_tasks:{name}" for name in ("order", "path", "count", "marginals", "grid")}
     starters = {f"new {name}": f"pathgraph.starters:{name}" for name in ("spec", "scheme", "plugin")}
     experiments = {"run": "pathgraph.experiment.task:run", "schema": "pathgraph.experiment.schema:schema"}
-    return graphs | starters | experiments | {"plugins": "pathgraph.listing:plugins"}
+    return experiments | starters | {"plugins": "pathgraph.listing:plugins"} | graphs
 
 
 @hookimpl

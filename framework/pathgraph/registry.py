@@ -1,6 +1,7 @@
 """Finding the installed plugins and what they register."""
 
 import logging
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -116,6 +117,12 @@ class Registry:
                         self.problems.append((plugin, "clash", reason))
             self._catalogues[kind] = catalogue
         return self._catalogues[kind]
+
+    def summary(self, name: str) -> str:
+        """The first line of the docstring of a plugin's package, or of its module if that is in none."""
+        module = self._manager.get_plugin(name)
+        package = sys.modules.get(getattr(module, "__package__", None) or "", module)
+        return (package.__doc__ or "").strip().partition("\n")[0]
 
     def _add(self, origin: Origin) -> None:
         """Two plugins may have one name. The later is then known by its distribution too."""

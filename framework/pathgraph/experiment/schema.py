@@ -43,7 +43,7 @@ class Schema(Table):
 
 
 def schema() -> Schema:
-    """Print a JSON Schema of specs, with the arguments of every installed task, for an editor to check and complete.
+    """Print a JSON Schema of specs, for an editor to check and complete them.
 
     Example: pathgraph schema --output spec.schema.json
     """

@@ -1,0 +1,83 @@
+"""The command line. `command` makes a Typer command of a task, and `overview` lists the tasks."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
+
+from pathgraph.cli import overview
+from pathgraph.errors import PathgraphError
+from pathgraph.registry import registered, use_plugins
+from pathgraph.tasks import Task
+
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with 1 for bad input, 2 for bad usage, and 130 after Ctrl-C."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    log, handler = logging.getLogger(), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    handler.addFilter(_OnceEach())
+    log.addHandler(handler)
+    sys.set_int_max_str_digits(0)  # A count of alignments can have any number of digits.
+    try:
+        files, without = _take(arguments, "--plugin"), _take(arguments, "--no-plugin")
+        with use_plugins(*files, without=without) if files or without else nullcontext():
+            _dispatch(arguments)
+    except PathgraphError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except BrokenPipeError:  # The reader has all that it wants. Keep the flush at exit quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(0)
+    except (SystemExit, KeyboardInterrupt) as stop:
+        if getattr(stop, "code", _INTERRUPTED) == _INTERRUPTED:
+            # Outputs are already cleaned up. Do not wait for a thread that is compiling.
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise
+    except MemoryError:
+        print("error: this machine ran out of memory\n  use shorter sequences or fewer threads", file=sys.stderr)
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)
+
+
+def _dispatch(arguments: list[str]) -> None:
+    """Only the task that `arguments` name is imported. Without one, the others are just listed."""
+    named = [name for name in registered("tasks") if arguments[: len(name.split())] == name.split()]
+    if not named:
+        sys.exit(overview.show(arguments))
+    from pathgraph.cli.command import run_command
+
+    name = max(named, key=len)
+    run_command(Task.load(name), arguments[len(name.split()) :], overview.listing(name.split()))
+
+
+class _OnceEach(logging.Filter):
+    """A sweep would repeat each note about its input for every setting."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self._seen
+        self._seen.add(record.getMessage())
+        return is_new
+
+
+def _take(arguments: list[str], flag: str) -> list[str]:
+    """Remove each use of an option that decides which commands exist, wherever it stands. Return its values."""
+    values, at = [], 0
+    while at < len(arguments) and arguments[at] != "--":
+        if arguments[at].startswith(flag + "="):
+            values.append(arguments.pop(at).partition("=")[2])
+        elif arguments[at] == flag and at + 1 < len(arguments):
+            values.append(arguments[at + 1])
+            del arguments[at : at + 2]
+        else:
+            at += 1
+    return values
