@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from pathgraph import lazy_exports
 
 if TYPE_CHECKING:
+    from pathgraph_stats.composition import Composition
     from pathgraph_stats.estimate import score_statistics
     from pathgraph_stats.matrices import LogOdds, blosum, pam
     from pathgraph_stats.shuffling import ShuffleTest, shuffle_test
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 else:
     __getattr__ = lazy_exports(
         __name__,
+        Composition="composition",
         LogOdds="matrices",
         ShuffleTest="shuffling",
         Statistics="statistics",
@@ -26,4 +28,4 @@ else:
         shuffle_test="shuffling",
     )
 
-__all__ = ["LogOdds", "ShuffleTest", "Statistics", "blosum", "pam", "score_statistics", "shuffle_test"]
+__all__ = ["Composition", "LogOdds", "ShuffleTest", "Statistics", "blosum", "pam", "score_statistics", "shuffle_test"]

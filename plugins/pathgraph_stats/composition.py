@@ -41,7 +41,11 @@ _AMINO_ACIDS = {
 
 @dataclass(frozen=True, eq=False)
 class Composition:
-    """Letters, each with a chance above 0."""
+    """Letters, each with a chance above 0.
+
+    >>> Composition.of(Alphabet("coin", ("H", "T")), {"h": 3, "t": 1}).frequencies
+    {'H': 0.75, 'T': 0.25}
+    """
 
     letters: tuple[str, ...]
     chances: Scores
@@ -66,21 +70,26 @@ class Composition:
         counts = np.array([totals[letter] for letter in letters], float)
         return cls(letters, counts / counts.sum())
 
+    @classmethod
+    def read(cls, path: Path, alphabet: Alphabet) -> Self:
+        """That of a sequence file. Ambiguous letters are left out."""
+        counts: Counter[str] = Counter()
+        for record in stream_sequences(path):
+            known = alphabet.covering(record.letters)
+            codes = known.encode(record.letters, f"the record {record.name!r}", record.place or Place(str(path)))
+            counts.update(dict(zip(known.core, np.bincount(codes).tolist(), strict=False)))
+        if not counts.total():
+            raise PathgraphError("this holds no unambiguous letters", Place(str(path)))
+        if alphabet.name == "protein" and sum(counts[base] for base in "ACGTN") == counts.total():
+            raise PathgraphError("this looks like DNA, but the scores are for proteins", Place(str(path)))
+        return cls.of(alphabet, counts)
+
+    @property
+    def frequencies(self) -> dict[str, float]:
+        """The chance of each letter."""
+        return dict(zip(self.letters, self.chances.tolist(), strict=True))
+
     def draw(self, random: np.random.Generator, count: int, length: int) -> list[str]:
         """`count` sequences of independent letters."""
         points = np.array([ord(letter) for letter in self.letters], "<u4")
         return [row.tobytes().decode("utf-32-le") for row in random.choice(points, (count, length), p=self.chances)]
-
-
-def read_composition(path: Path, alphabet: Alphabet) -> dict[str, float]:
-    """How often each letter occurs in a sequence file. Ambiguous letters are left out."""
-    counts: Counter[str] = Counter()
-    for record in stream_sequences(path):
-        known = alphabet.covering(record.letters)
-        codes = known.encode(record.letters, f"the record {record.name!r}", record.place or Place(str(path)))
-        counts.update(dict(zip(known.core, np.bincount(codes).tolist(), strict=False)))
-    if not counts.total():
-        raise PathgraphError("this holds no unambiguous letters", Place(str(path)))
-    if alphabet.name == "protein" and sum(counts[base] for base in "ACGTN") == counts.total():
-        raise PathgraphError("this looks like DNA, but the scores are for proteins", Place(str(path)))
-    return dict(counts)

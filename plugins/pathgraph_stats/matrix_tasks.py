@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 
 from pathgraph import OutputPath, PathgraphError, PathOrText, Table, atomic_writer, registered
-from pathgraph.scheme import Alphabet, Matrix
+from pathgraph.scheme import Matrix
 from pathgraph_seq import guess_alphabet
 from pathgraph_stats.blocks import cut_blocks, read_rows
-from pathgraph_stats.composition import Composition, read_composition
+from pathgraph_stats.composition import Composition
 from pathgraph_stats.karlin import Walk
 from pathgraph_stats.matrices import LogOdds, alphabet_of, blosum, pam
 
@@ -126,7 +126,7 @@ def from_mutations(mutations: Path, units: Units, *, distance: int, background: 
         background: A sequence file that gives the letter frequencies. Default: those that the mutations keep.
     """
     step = Matrix.read(mutations)
-    counts = read_composition(background, alphabet_of(step.rows)) if background else None
+    counts = Composition.read(background, alphabet_of(step.rows)).frequencies if background else None
     return Built.of(pam(step, distance, counts), units, f"PAM{distance}")
 
 
@@ -143,10 +143,10 @@ def describe(matrix: PathOrText, *, background: Path | None = None) -> Table:
     known = registered("matrices")
     is_name = matrix in known or not (matrix == "-" or set(matrix) & set("./\\") or Path(matrix[:200]).exists())
     found = known.require(matrix)() if is_name else Matrix.read(matrix)
-    alphabet: Alphabet = alphabet_of([letter for letter in found.rows if letter in found.columns])
+    alphabet = alphabet_of([letter for letter in found.rows if letter in found.columns])
     if not alphabet.core:
         raise PathgraphError(f"the matrix {found.name} has no letter with both a row and a column")
-    row = _figures(found, Composition.of(alphabet, read_composition(background, alphabet) if background else None))
+    row = _figures(found, Composition.read(background, alphabet) if background else Composition.of(alphabet))
     return Table(tuple(row), [row], metrics=_METRICS)
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pathgraph.scheme import Scheme
-from pathgraph_stats.composition import read_composition
+from pathgraph_stats.composition import Composition
 
 
 @dataclass(frozen=True)
@@ -32,4 +32,4 @@ class Null:
 
     @cached_property
     def composition(self) -> dict[str, float] | None:
-        return read_composition(self.background, self.scheme.alphabet) if self.background else None
+        return Composition.read(self.background, self.scheme.alphabet).frequencies if self.background else None

@@ -24,6 +24,8 @@ def draw_tail(path: Path, name: str, statistics: Statistics, scores: Scores, len
         axes.semilogy(values, counts[::-1].cumsum()[::-1] / len(scores), ".", label=f"{len(scores):,} random pairs")
         line, label = np.linspace(values[0], values[-1]), f"lambda {statistics.lambda_:.3f}, K {statistics.k:.3f}"
         axes.plot(line, statistics.pvalue(line, *lengths), label=label)
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
         axes.set(xlabel="best local score", ylabel="share that scores this or more")
         axes.set_title(f"{name}, {lengths[0]:,} by {lengths[1]:,} letters")
         axes.legend()
@@ -36,6 +38,8 @@ def draw_growth(path: Path, name: str, rows: Rows) -> None:
         for axes, scale in zip(figure.subplots(1, 2, sharey=True), ("log", "linear"), strict=True):
             axes.errorbar(lengths, scores, 1.96 * errors, marker=".")
             axes.set(xscale=scale, xlabel=f"length, {scale} axis")
+            axes.xaxis.set_major_formatter("{x:,.0f}")
+            axes.xaxis.set_minor_formatter("")
         figure.supylabel("mean local score of random pairs", size="medium")
         figure.suptitle(f"{name}: {rows[-1]['regime']}")
 
