@@ -52,7 +52,7 @@ def suffix_array() -> Iterator[Result]:
 
 
 def fm_index() -> Iterator[Result]:
-    """10,000 words of the genome, at the default sampling, from a saved index. Locating includes sorting on both sides."""
+    """10,000 words of the genome, at the default sampling, from a saved index. Both sides sort what they find."""
     from fm_index import FMIndex as Peer
 
     genome = _genome()

@@ -30,7 +30,7 @@ def common_prefixes(codes: Any, starts: Any, scratch: Any, lcp: Any) -> None:
 
 @compiled
 def maximal_pairs(lcp: Any, left: Any, shortest: int, most: int, runs: Any, pairs: Any) -> int:
-    """Count the pairs of rows that share `shortest` letters and differ in the letter to their `left`, until over `most`.
+    """Count, until past `most`, the pairs of rows that share `shortest` letters and differ in the one to their `left`.
 
     Those that fit go into `pairs` as [row, row, length]. A run of rows with one left letter is crossed in one step, for
     which `runs` keeps the row above it and the least `lcp` on the way there.

@@ -31,7 +31,7 @@ def repeats(
     Example: pathgraph index repeats ACGTACGAACGT --min-length 3
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves.
+        text: A sequence file or plain text, - for standard input, or the letters themselves.
         min_length: Leave out shorter repeats.
         both_strands: List inverted repeats too.
         max_matches: Stop with an error if there are more.
@@ -59,7 +59,7 @@ def mums(
     Example: pathgraph index mums GATTACACC TTTACAGAT --min-length 3
 
     Args:
-        query: A sequence file, - for standard input, or the letters themselves.
+        query: A sequence file or plain text, - for standard input, or the letters themselves.
         target: Likewise.
         min_length: Leave out shorter matches.
         both_strands: Compare the query's reverse complement too.
@@ -88,7 +88,7 @@ def windows(
     Example: pathgraph index windows ACGTAC TTACGAACGTTC --window 4 --mismatches 1
 
     Args:
-        query: A sequence file, - for standard input, or the letters themselves.
+        query: A sequence file or plain text, - for standard input, or the letters themselves.
         target: Likewise.
         window: The length of a window.
         mismatches: How many a window may have.
@@ -112,7 +112,7 @@ def common(
     Example: pathgraph index common abracadabra abbababa
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves.
+        text: A sequence file or plain text, - for standard input, or the letters themselves.
         other: Likewise. With it, a substring need only be in one record of each.
         min_records: A substring need only be in so many records of the one file.
     """
@@ -129,7 +129,7 @@ def matching_statistics(query: PathOrText, target: PathOrText, reading: Reading)
     Example: pathgraph index matching-statistics bandana banana
 
     Args:
-        query: A sequence file, - for standard input, or the letters themselves.
+        query: A sequence file or plain text, - for standard input, or the letters themselves.
         target: Likewise.
     """
     alphabet, (queries, targets) = reading.read(query=query, target=target)

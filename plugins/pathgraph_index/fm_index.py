@@ -16,7 +16,9 @@ from pathgraph_index.storage import read_table, write_table
 from pathgraph_index.text import Codes, Numbers, Texts, as_string, join, require_strands
 from pathgraph_seq import reverse_complement
 
-SYNTAXES = "literal", "iupac"
+MATCH = "record", "start", "end", "pattern", "strand", "mismatches"
+
+_SYNTAXES = "literal", "iupac"
 
 
 class FMIndex(Index):
@@ -77,7 +79,7 @@ class FMIndex(Index):
         columns = np.stack([records, starts, starts + coded.lengths[which], numbers, 1 - 2 * minus, errors])
         if np.any(columns[2] > self._catalogue.lengths[records]):
             raise self._table.damaged()
-        return structured(("record", "start", "end", "pattern", "strand", "mismatches"), columns)
+        return structured(MATCH, columns)
 
     def extract(self, record: int = 0, start: int = 0, end: int | None = None) -> str:
         """The letters of a record, or `[start:end]` of them. O(letters + position_every) time.
@@ -88,18 +90,16 @@ class FMIndex(Index):
         if not 0 <= record < len(self.names):
             raise PathgraphError(f"there is no record {record}: the index has {len(self.names):,}, numbered from 0")
         span = range(self._catalogue.offsets[record], self._catalogue.offsets[record + 1] - 1)[start:end]
-        cuts = np.array([*span[:: 1 << 20], span.stop])
-        return "".join(
-            self._catalogue.decode(self._table.extract(cuts[n : n + 1], cuts[n + 1 : n + 2]))
-            for n in range(len(cuts) - 1)
-        )
+        step = 8 * self._table.sampling.anchor_every  # Pieces that end at anchors are spelt side by side.
+        cuts = np.unique(np.arange(span.start - span.start % step, span.stop + step, step).clip(span.start, span.stop))
+        return self._catalogue.decode(self._table.extract(cuts[:-1], cuts[1:]))
 
     def _patterns(
         self, patterns: Iterable[str], mismatches: int, syntax: str, both_strands: bool
     ) -> fm_search.Patterns:
         at_least(0, mismatches=mismatches)
-        if syntax not in SYNTAXES:
-            hint = suggest(syntax, SYNTAXES, "choose literal or iupac; 'pathgraph find' takes every syntax")
+        if syntax not in _SYNTAXES:
+            hint = suggest(syntax, _SYNTAXES)
             raise PathgraphError(f"an index cannot be searched with the syntax {syntax!r}", hint=hint)
         texts = list(map(as_string, [patterns] if isinstance(patterns, str | bytes) else patterns))
         if both_strands:

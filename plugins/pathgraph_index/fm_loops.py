@@ -16,9 +16,9 @@ PATTERN, AT, LOW, HIGH, ERRORS = 0, 1, 2, 3, 4
 
 
 @compiled
-def pack(codes: Any, starts: Any, first: int, stop: int, totals: Any, arrays: Any, steps: Any) -> None:
+def pack(bwt: Any, starts: Any, first: int, stop: int, totals: Any, arrays: Any, steps: Any) -> None:
     """Fill the arrays, which start as zeros, for some rows. `totals` is the next line of counts."""
-    text, order, total, n, marks = pointer(codes), pointer(starts), pointer(totals), len(codes), len(totals) - 1
+    before, order, total, n, marks = pointer(bwt), pointer(starts), pointer(totals), len(bwt), len(totals) - 1
     (planes, counts, positions, anchors), (rank_every, position_every, anchor_every) = arrays, steps
     depth = planes.shape[1] - 1
     for word in range(first >> 6, (stop + 63) >> 6):
@@ -28,9 +28,7 @@ def pack(codes: Any, starts: Any, first: int, stop: int, totals: Any, arrays: An
         for eighth in range(word << 6, min((word + 1) << 6, n), 8):
             eight = 0
             for row in range(eighth, min(eighth + 8, n)):
-                prefetch(text, order[min(row + 64, n - 1)] - 1)
-                at = order[row]
-                code = text[at - 1 if at else n - 1]
+                at, code = order[row], before[row]
                 eight |= code << 8 * (row & 7)
                 total[code] += 1
                 if at & (position_every - 1) == 0:
@@ -151,7 +149,7 @@ def locate(table: Any, samples: Any, position_every: int, rows: Any, positions: 
                 at, rest = first + ones(lowest - 1), rest ^ lowest
                 row = min(rows[at], index[5] - 1)
                 if rows_with(index, row >> 6, marks) >> (row & 63) & 1:
-                    positions[at] = samples[min(rank(index, marks, row), len(samples) - 1)] + step
+                    positions[at] = int(samples[min(rank(index, marks, row), len(samples) - 1)]) + step
                     waiting ^= lowest
                 else:
                     rows[at] = rank(index, code_at(index, row), row)
@@ -161,16 +159,18 @@ def locate(table: Any, samples: Any, position_every: int, rows: Any, positions: 
 
 
 @compiled
-def extract(table: Any, anchors: Any, anchor_every: int, starts: Any, stops: Any, codes: Any) -> None:
-    """Spell each range of the text backwards from the next anchor, and put them one after another into `codes`."""
-    index, filled = view(*table), 0
-    last = index[5] - 1
-    for at in range(len(starts)):
-        anchor = (stops[at] + anchor_every - 1) // anchor_every
-        origin, row = (anchor * anchor_every, int(anchors[anchor])) if anchor < len(anchors) else (last, 0)
-        for position in range(origin - 1, starts[at] - 1, -1):
-            code = code_at(index, min(row, last))
-            row = rank(index, code, min(row, last))
-            if position < stops[at]:
-                codes[filled + position - starts[at]] = code
-        filled += stops[at] - starts[at]
+def extract(table: Any, rows: Any, skips: Any, lengths: Any, ends: Any, codes: Any) -> None:
+    """From each row, step back over `skips` letters, and spell the next `lengths` into `codes` before its `ends`."""
+    index = view(*table)
+    for first in range(0, len(rows), TOGETHER):
+        step, busy = 0, True
+        while busy:
+            step, busy = step + 1, False
+            for at in range(first, min(first + TOGETHER, len(rows))):
+                if step <= skips[at] + lengths[at]:
+                    row, busy = min(rows[at], index[5] - 1), True
+                    code = code_at(index, row)
+                    rows[at] = rank(index, code, row)
+                    ask(index, rows[at])
+                    if step > skips[at]:
+                        codes[ends[at] + skips[at] - step] = code

@@ -48,9 +48,9 @@ class Patterns:
         if iupac:
             if alphabet.open:
                 raise PathgraphError(f"the alphabet {alphabet.name} has no ambiguous letters")
-            meanings = {letter: set(alphabet.extra.get(letter, letter)) for letter in alphabet.letters}
-            accepts = np.zeros((len(meanings), catalogue.size), bool)
-            accepts[:, FIRST_LETTER:] = [[meanings[b] <= a for b in catalogue.letters] for a in meanings.values()]
+            meanings = [[set(alphabet.extra.get(c, c)) for c in side] for side in (alphabet.letters, catalogue.letters)]
+            accepts = np.zeros((len(alphabet.letters), catalogue.size), bool)
+            accepts[:, FIRST_LETTER:] = [[found <= wanted for found in meanings[1]] for wanted in meanings[0]]
             symbols = alphabet.encode("".join(texts), "a pattern")
         else:
             symbols, accepts = catalogue.encode("".join(texts)), np.diag(np.arange(catalogue.size) >= FIRST_LETTER)
@@ -98,8 +98,8 @@ def _search(table: FMTable, patterns: Patterns, most: int) -> Iterator[tuple[int
         for first in range(0, len(patterns.begins), step):
             batch = patterns.only(slice(first, first + step))
             rest, filtered = _filter(table, batch, most) if most else (np.arange(step), np.empty((3, 0), np.int64))
-            which, *ranges = _ranges(table, batch.only(rest) if most else batch, most)
-            yield first, (rest[which], *ranges), filtered
+            which, lows, highs, errors = _ranges(table, batch.only(rest) if most else batch, most)
+            yield first, (rest[which], lows, highs, errors), filtered
             advance(step)
 
 
@@ -149,7 +149,7 @@ def _filter(table: FMTable, patterns: Patterns, most: int) -> tuple[Numbers, Num
 
 
 def _backtracking_steps(table: FMTable, most: int) -> float:
-    """Every variant of a pattern's last few letters occurs, as long as the text has more words than there are."""
+    """The text has nearly every word up to some length, so all variants of that many letters are followed."""
     alphabet, letters = table.catalogue.alphabet, len(table.catalogue.letters)
     letters = max(2, letters if alphabet.open else min(letters, len(alphabet.core)))
     depth = ceil(log(table.rows, letters)) + 1

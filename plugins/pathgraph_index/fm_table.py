@@ -66,12 +66,13 @@ class FMTable:
         sampling.check()
         if len(codes) > MOST_ROWS:
             raise PathgraphError(f"an index holds at most {MOST_ROWS:,} letters and records", hint="split the input")
-        starts, totals = sort_suffixes(codes, catalogue.size), np.zeros(catalogue.size + 1, np.int64)
+        bwt = np.empty_like(codes)
+        starts, totals = sort_suffixes(codes, catalogue.size, bwt), np.zeros(catalogue.size + 1, np.int64)
         arrays = tuple(np.zeros(shape, kind) for shape, kind in layout(catalogue, sampling))
         with progress("packing the index", len(codes)) as advance:
             for first in range(0, len(codes) + 1, _STEPS_PER_CALL):  # A rank is asked for one past the last row too.
                 stop = min(first + _STEPS_PER_CALL, len(codes) + 1)
-                loops.pack(codes, starts, first, stop, totals, arrays, (*sampling, sampling.anchor_every))
+                loops.pack(bwt, starts, first, stop, totals, arrays, (*sampling, sampling.anchor_every))
                 advance(stop - first)
         arrays[1][:, 1:-1] += np.cumsum(totals[:-2], dtype=np.uint32)
         for array in arrays:
@@ -107,8 +108,13 @@ class FMTable:
 
     def extract(self, starts: Numbers, stops: Numbers) -> Codes:
         """The codes of some ranges that lie before the END, one after another."""
-        codes = np.empty((stops - starts).sum(), np.uint8)
-        loops.extract(self.ranks, self.arrays[3], self.sampling.anchor_every, starts, stops, codes)
+        anchors, every, lengths = self.arrays[3], self.sampling.anchor_every, stops - starts
+        following = -(-stops // every)  # After the last anchor comes the END, whose row is 0.
+        rows = np.where(following < len(anchors), anchors.take(following, mode="clip"), 0).astype(np.int64)
+        skips, codes = np.minimum(following * every, self.rows - 1) - stops, np.empty(lengths.sum(), np.uint8)
+        ends = np.cumsum(lengths)
+        for part in batches(skips + lengths, _STEPS_PER_CALL):
+            loops.extract(self.ranks, rows[part], skips[part], lengths[part], ends[part], codes)
         return codes
 
     def damaged(self) -> PathgraphError:

@@ -1,4 +1,4 @@
-"""Exact repeats within and between texts, read off the suffix array. An ambiguous letter, such as N, matches nothing."""
+"""Exact repeats within and between texts, read off the suffix array. An ambiguous letter matches nothing."""
 
 from collections.abc import Sequence
 
@@ -79,9 +79,9 @@ def _unique(queries: list[Record], targets: list[Record], min_length: int, alpha
 def longest_common_substrings(
     texts: Texts, others: Texts | None = None, *, alphabet: str = "text", min_records: int | None = None
 ) -> dict[str, list[tuple[int, int]]]:
-    """The longest substrings that all texts have, or `min_records` of them, each with its first place in each. O(n) time.
+    """The longest substrings that all texts have, or `min_records` of them, with their first place in each.
 
-    With `others`, a substring need only be in one of `texts` and one of `others`, whose records are numbered on.
+    O(n) time. With `others`, a substring need only be in one of `texts` and one of `others`, which are numbered on.
 
     >>> longest_common_substrings(["ATCTGAT", "TGCATA"])
     {'AT': [(0, 0), (1, 3)], 'TG': [(0, 3), (1, 0)]}

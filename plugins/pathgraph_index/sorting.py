@@ -18,10 +18,14 @@ from pathgraph_index.text import Codes, Numbers
 
 _ROWS_PER_CALL = 1 << 22
 _LETTERS_PER_DIFFERENT_STRETCH = 128
+_NOWHERE = np.empty(0, np.uint8)
 
 
-def sort_suffixes(codes: Codes, size: int, kind: Any = None) -> Numbers:
-    """The sorted starts of the suffixes, by default in the narrowest `kind` that fits. Codes are below `size`."""
+def sort_suffixes(codes: Codes, size: int, bwt: Codes = _NOWHERE, kind: Any = None) -> Numbers:
+    """The sorted starts of the suffixes, by default in the narrowest `kind` that fits. Codes are below `size`.
+
+    If `bwt` is given, it gets the code before each suffix, and 0 before the whole text.
+    """
     result = np.empty(len(codes), kind or (np.int32 if len(codes) < 2**31 else np.int64))
     levels = [_Level.of(codes, result, size)]
     with progress("sorting suffixes", 3 * len(codes)) as advance:
@@ -37,7 +41,7 @@ def sort_suffixes(codes: Codes, size: int, kind: Any = None) -> Numbers:
         while levels:
             level = levels.pop()
             loops.reseed(level.text, level.order, level.tails, level.valleys)
-            _induce(level, keep=True)
+            _induce(level, True, _NOWHERE if levels else bwt)
             advance(len(level.text))
     result.flags.writeable = False
     return result
@@ -89,20 +93,22 @@ def _name_by_inducing(level: _Level) -> int:
     """Inducing from valleys in any order sorts their stretches. Return the number of names."""
     level.order[:] = 0
     loops.seed(level.text, level.order, level.tails.copy())
-    _induce(level, keep=False)
+    _induce(level, False, _NOWHERE)
     level.order[: len(level.order) - len(level.shorter)] = 0
     return loops.rename(level.text, level.order, len(level.shorter))
 
 
-def _induce(level: _Level, keep: bool) -> None:
+def _induce(level: _Level, keep: bool, bwt: Codes) -> None:
     text, order, last = level.text, level.order, len(level.text) - 1
     slots = np.insert(level.tails[:-1], 0, 0)
     # The empty suffix would come first of all, and induce the last letter.
     order[slots[text[last]]] = ~last if last and text[last - 1] < text[last] else last
+    if len(bwt):
+        bwt[slots[text[last]]] = text[last - 1] if last else 0
     slots[text[last]] += 1
     cuts, found = [*range(0, len(text), _ROWS_PER_CALL), len(text)], 0
     for start, stop in pairwise(cuts):
-        loops.induce(text, order, slots, start, stop, keep, 0)
+        loops.induce(text, order, bwt, slots, start, stop, keep, 0)
     slots[:] = level.tails
     for start, stop in pairwise(reversed(cuts)):
-        found = loops.induce(text, order, slots, start, stop, keep, found)
+        found = loops.induce(text, order, bwt, slots, start, stop, keep, found)

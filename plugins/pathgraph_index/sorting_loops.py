@@ -79,12 +79,13 @@ def seed(letters: Any, suffixes: Any, tails: Any) -> None:
 
 
 @compiled
-def induce(letters: Any, suffixes: Any, slots: Any, start: int, stop: int, keep: bool, found: int) -> int:
+def induce(letters: Any, suffixes: Any, bwt: Any, slots: Any, start: int, stop: int, keep: bool, found: int) -> int:
     """Scan from `start` to `stop`, and file the suffix before each one that is met in its bucket.
 
     An entry is negative if the suffix before it is rising. A scan to the right files falling suffixes from the heads of
     the buckets, and a scan to the left rising ones from their tails. Unless the entries are to `keep`, only the valleys
-    remain: they gather at the end in sorted order, and `found` counts them.
+    remain: they gather at the end in sorted order, and `found` counts them. Unless it is empty, `bwt` gets the letter
+    before each suffix, which is at hand here and would later cost a miss in the cache.
     """
     text, order, slot, last = pointer(letters), pointer(suffixes), pointer(slots), len(letters) - 1
     for i in range(start, stop):
@@ -98,6 +99,8 @@ def induce(letters: Any, suffixes: Any, slots: Any, start: int, stop: int, keep:
             place = slot[letter]
             slot[letter], order[i] = place + 1, entry * keep
             order[place] = at ^ -int(before < letter)
+            if len(bwt):
+                pointer(bwt)[place] = before * (at > 0)
     for i in range(start - 1, stop - 1, -1):
         prefetch(text, max(~order[max(i - 2 * AHEAD, 0)], 1) - 1)
         if len(slots) > WIDE:
@@ -109,6 +112,8 @@ def induce(letters: Any, suffixes: Any, slots: Any, start: int, stop: int, keep:
             place = slot[letter] - 1
             slot[letter], order[i] = place, ~entry
             order[place] = at ^ -int((at > 0) & (before <= letter))
+            if len(bwt):
+                pointer(bwt)[place] = before * (at > 0)
         elif not keep:
             order[last - found] = entry
             found += entry > 0

@@ -3,16 +3,27 @@
 import logging
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from pathgraph_seq import Record, guess_alphabet, read_sequences
+from pathgraph import PathgraphError, registered
+from pathgraph_seq import Record, SequenceFormat, guess_alphabet, stream_sequences
 
 log = logging.getLogger(__name__)
 
 _LIKE_A_PATH = re.compile(r"-|\S*[/\\]\S*|\S*\w\.\w+")
-_SAMPLE = 1 << 16  # The letters of each record from which the alphabet is guessed.
+_SAMPLE = 1 << 16  # The letters of each source from which the alphabet is guessed.
+
+
+class _Plain(Record):
+    """Letters that were typed in, or a line of a file that is in no sequence format."""
+
+
+def _lines(text: str, file: str) -> Iterator[Record]:
+    return (
+        _Plain(line.name, line.letters, line.place) for line in registered("formats").require("text").read(text, file)
+    )
 
 
 @dataclass(frozen=True)
@@ -20,9 +31,9 @@ class Reading:
     """How texts are read.
 
     Args:
-        alphabet: dna, rna, protein, or text, in which case counts. Default: by a file's letters; text if typed in.
+        alphabet: dna, protein or text. Case matters only in text, and dna reads U as T. Default: from the files.
         literal: Take the arguments as letters, even if they look like paths.
-        input_format: The format of the files, if their content does not tell: any that Biopython reads.
+        input_format: The format of the files, if their content does not tell: text, or any that Biopython reads.
     """
 
     _: KW_ONLY
@@ -33,25 +44,32 @@ class Reading:
     def read(self, stranded: bool = False, **sources: str | Path | None) -> tuple[str, list[list[Record]]]:
         """The alphabet, and the records of each source. Letters that are typed in are named after their argument."""
         given = {role: source for role, source in sources.items() if source is not None}
-        files = {s: read_sequences(s, self.input_format) for s in dict.fromkeys(given.values()) if self._is_file(s)}
-        texts = [files.get(source) or [Record(role, str(source))] for role, source in given.items()]
-        alphabet = self.alphabet or (
-            _guessed(r for rs in texts for r in rs) if files else "dna" if stranded else "text"
-        )
-        return alphabet, [_without_blanks(records, alphabet) for records in texts]
+        files = {s: self._file(s) for s in dict.fromkeys(given.values()) if self._is_path(s)}  # Once: it may be a pipe.
+        texts = [files.get(source) or [_Plain(role, str(source))] for role, source in given.items()]
+        alphabet = self.alphabet or self._guess(texts, stranded)
+        return alphabet, texts if alphabet == "text" else [list(map(_without_blanks, records)) for records in texts]
 
-    def _is_file(self, source: str | Path) -> bool:
+    def _is_path(self, source: str | Path) -> bool:
         if isinstance(source, Path):
             return True
         return not self.literal and bool(os.path.exists(source) or _LIKE_A_PATH.fullmatch(source))  # noqa: PTH110
 
+    def _file(self, path: str | Path) -> list[Record]:
+        records = list(stream_sequences(path, self.input_format, fallback=SequenceFormat("", _lines)))
+        if isinstance(records[0], _Plain):
+            log.warning("%s has no header '>name', so each line is a record of its own", path)
+        return records
 
-def _guessed(records: Iterable[Record]) -> str:
-    alphabet = guess_alphabet(record.letters[:_SAMPLE] for record in records)
-    log.warning("the letters look like %s; --alphabet picks another", alphabet)
-    return alphabet
+    def _guess(self, texts: list[list[Record]], stranded: bool) -> str:
+        sequences = [records for records in texts if not isinstance(records[0], _Plain)]
+        if not sequences or self.input_format == "text":
+            return "dna" if stranded else "text"
+        samples = ("".join(r.letters[:_SAMPLE] for r in records[:1000])[:_SAMPLE] for records in sequences)
+        if (alphabet := guess_alphabet(samples)) == "protein" and stranded:
+            hint = "strands are for nucleotides; if that is what these are, add --alphabet dna"
+            raise PathgraphError("the letters look like protein", sequences[0][0].place, hint)
+        return alphabet
 
 
-def _without_blanks(records: list[Record], alphabet: str) -> list[Record]:
-    """Blanks are letters only in text."""
-    return records if alphabet == "text" else [replace(r, letters="".join(r.letters.split())) for r in records]
+def _without_blanks(record: Record) -> Record:
+    return Record(record.name, "".join(record.letters.split()), record.place)

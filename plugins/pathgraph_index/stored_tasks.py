@@ -1,7 +1,7 @@
 """The tasks of a stored FM index: `index build`, `find`, `count` and `extract`."""
 
 import os
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
 from pathgraph import OutputPath, PathgraphError, Place, Table, suggest
@@ -9,8 +9,10 @@ from pathgraph_index.fm_index import FMIndex
 from pathgraph_index.fm_table import POSITION_EVERY
 from pathgraph_index.report import Sequences, table
 from pathgraph_index.results import at_least, tuples
+from pathgraph_index.searcher import Search, Searcher
 from pathgraph_index.sources import Reading
-from pathgraph_patterns import Matches, Pattern, read_patterns
+from pathgraph_patterns import Matches
+from pathgraph_seq import Record
 
 
 def build(
@@ -27,10 +29,10 @@ def build(
     Example: pathgraph index build genome.fa --output genome.pgx
 
     Args:
-        file: A sequence file, or - for standard input.
+        file: A sequence file or plain text, or - for standard input.
         output: The index file to write.
-        alphabet: dna, rna, protein, or text, in which case counts. Default: by the letters.
-        input_format: The format of the file, if its content does not tell: any that Biopython reads.
+        alphabet: dna, protein or text. Case matters only in text, and dna reads U as T. Default: from the file.
+        input_format: The format of the file, if its content does not tell: text, or any that Biopython reads.
         rank_every: The rows between two stored counts, a power of two. Default: 128 for ACGTN, otherwise 512.
         position_every: The letters between two stored positions, a power of two. Fewer make locating faster.
     """
@@ -38,65 +40,46 @@ def build(
         raise PathgraphError("cannot write an index here", Place(str(output)), "name a file in a folder of yours")
     if output.exists() and file.exists() and output.samefile(file):
         raise PathgraphError("the index would replace its own input", Place(str(output)), "give it another name")
-    alphabet, texts = Reading(alphabet=alphabet, input_format=input_format).read(file=file)
-    index = FMIndex(texts.pop(), alphabet, rank_every=rank_every, position_every=position_every)
+    alphabet, (records,) = Reading(alphabet=alphabet, input_format=input_format).read(file=file)
+    index = FMIndex(_handed_over(records), alphabet, rank_every=rank_every, position_every=position_every)
     index.save(output)
     row = str(output), alphabet, len(index.names), sum(index.lengths), output.stat().st_size
     return table(("index", "alphabet", "records", "letters", "bytes"), [row])
 
 
-@dataclass(frozen=True)
-class Search:
-    """What to look for, and where.
-
-    Args:
-        index: A file made by 'index build'.
-        pattern: A pattern. May be repeated.
-        patterns: A file of patterns: one on each line, FASTA or FASTQ.
-        syntax: literal, or iupac, in which a letter such as R or N matches those that it stands for.
-        mismatches: How many letters may differ.
-        both_strands: Search the minus strand too.
-    """
-
-    index: Path
-    _: KW_ONLY
-    pattern: list[str] | None = None
-    patterns: Path | None = None
-    syntax: str = "literal"
-    mismatches: int = 0
-    both_strands: bool = False
-
-    def open(self) -> tuple[FMIndex, list[Pattern]]:
-        if not self.pattern and self.patterns is None:
-            raise PathgraphError("there is nothing to look for", hint="give --pattern or --patterns")
-        typed = [Pattern(text, text) for text in self.pattern or ()]
-        return FMIndex.load(self.index), typed + (read_patterns(self.patterns) if self.patterns else [])
+def _handed_over(records: list[Record]) -> Iterator[Record]:
+    """The records, which are then forgotten here, so that their letters are freed before the sorting begins."""
+    yield from records
+    records.clear()
 
 
 def find(search: Search) -> Matches:
     """Find patterns in an index, with the results of 'pathgraph find'.
 
+    The index speeds up literal patterns and IUPAC codes, with or without mismatches. For any other search, its text is
+    read back and scanned.
+
     Example: pathgraph index find genome.pgx --patterns primers.fa --mismatches 2 --both-strands
     """
-    index, patterns = search.open()
-    texts = (pattern.text for pattern in patterns)
-    found = index.find(texts, search.mismatches, syntax=search.syntax, both_strands=search.both_strands)
+    searcher = Searcher(search)
+    names, patterns = searcher.index.names, searcher.patterns
     rows = (
-        (index.names[record], patterns[number].name, start, end, "-+"[strand > 0], errors)
+        (names[record], patterns[number].name, start, end, "-+"[strand > 0], errors)
+        for found in searcher.matches()
         for record, start, end, number, strand, errors in tuples(found)
     )
-    return Matches.of(rows, "mismatches" if search.mismatches else None)
+    return Matches.of(rows, "mismatches" if search.mismatches else "edits" if search.edits else None)
 
 
 def count(search: Search) -> Table:
-    """Count the occurrences of patterns in an index, which is faster than finding them.
+    """Count the matches of patterns in an index, which is faster than finding them.
 
     Example: pathgraph index count genome.pgx --pattern GAATTC --pattern GGATCC
     """
-    index, patterns = search.open()
-    texts = (pattern.text for pattern in patterns)
-    counts = index.counts(texts, search.mismatches, syntax=search.syntax, both_strands=search.both_strands)
-    return table(("pattern", "count"), zip((pattern.name for pattern in patterns), counts.tolist(), strict=True))
+    searcher = Searcher(search)
+    counts = zip(searcher.patterns, searcher.counts().tolist(), strict=True)
+    rows = [{"pattern": pattern.name, "matches": matches} for pattern, matches in counts]
+    return Table(("pattern", "matches"), rows, ("pattern",), {"matches": True})
 
 
 def extract(index: Path, *, record: str | None = None, start: int = 0, end: int | None = None) -> Sequences:

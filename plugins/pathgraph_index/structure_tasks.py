@@ -29,7 +29,7 @@ def suffixes(text: PathOrText, reading: Reading) -> Table:
     Example: pathgraph index suffixes banana
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves.
+        text: A sequence file or plain text, - for standard input, or the letters themselves.
     """
     alphabet, (records,) = reading.read(text=text)
     array = SuffixArray(records, alphabet)
@@ -52,7 +52,7 @@ def tree(text: PathOrText, reading: Reading) -> Nodes:
     Example: pathgraph index tree banana --format dot
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves.
+        text: A sequence file or plain text, - for standard input, or the letters themselves.
     """
     alphabet, (records,) = reading.read(text=text)
     columns = "node", "parent", "edge", "depth", "leaves", "link", "record", "start"
@@ -80,11 +80,11 @@ def bwt(
     Example: pathgraph index bwt 'annb$aa' --inverse
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves. Case counts.
+        text: A sequence file or plain text, - for standard input, or the letters themselves. Case counts.
         inverse: The input is a transform: give its text.
         sentinel: The character that stands for the end. It sorts before all others.
         literal: Take the argument as letters, even if it looks like a path.
-        input_format: The format of the file, if its content does not tell: any that Biopython reads.
+        input_format: The format of the file, if its content does not tell: text, or any that Biopython reads.
     """
     _, (records,) = Reading(alphabet="text", literal=literal, input_format=input_format).read(text=text)
     rows = []
@@ -111,7 +111,7 @@ def kmers(
     Example: pathgraph index kmers ACGTACCTACGT --shape 1101 --query TTACTTA
 
     Args:
-        text: A sequence file, - for standard input, or the letters themselves.
+        text: A sequence file or plain text, - for standard input, or the letters themselves.
         k: The length of a word.
         shape: In place of --k, a spaced seed such as 11011. Only the letters under a 1 count.
         max_count: Leave out the words that occur more often.

@@ -4,6 +4,7 @@ A BREAK stands between records, and END after the last. Both sort before every l
 themselves. That one rule keeps every match inside its record.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,6 +26,8 @@ Texts = str | bytes | Mapping[str, Any] | Iterable[Any]
 """One text, several, or several by name. Each is a string, bytes, a `Record`, or Biopython's `Seq` or `SeqRecord`."""
 
 MOST_LETTERS = 256 - FIRST_LETTER
+NO_RESIDUE = re.compile(r"[^A-Za-z*]")
+
 _SLICE = 1 << 22  # Letters that are copied at a time.
 
 
@@ -119,9 +122,11 @@ def _letters_of(records: Sequence[Record], alphabet: Alphabet) -> set[str]:
     for record in records:
         rest = record.letters
         while (rest := rest.translate(seen)) and len(seen) < 4 * MOST_LETTERS:
-            seen |= dict.fromkeys(map(ord, new := set(rest[:1024])))
-            if not (alphabet.open or alphabet.covers("".join(new))):
-                alphabet.encode(record.letters, f"the record {record.name!r}", record.place)
+            seen |= dict.fromkeys(map(ord, set(rest[:1024])))
+            if not alphabet.open and NO_RESIDUE.search(rest[:1024]) and (wrong := NO_RESIDUE.search(record.letters)):
+                cause = f"the record {record.name!r} has {wrong[0]!r} at position {wrong.end()}, which is not a residue"
+                hint = "remove the gaps" if wrong[0] in "-.~" else "remove it"
+                raise PathgraphError(cause, record.place, f"{hint}, or add --alphabet text to keep every character")
     return {alphabet.canonical(chr(character)) for character in seen}
 
 

@@ -18,7 +18,8 @@ def bwt(text: str, sentinel: str = "$") -> str:
     if _occurrences(sentinel, text := as_string(text)):
         raise PathgraphError(f"the text holds the sentinel {sentinel!r}", hint="choose another with --sentinel")
     catalogue, codes = join(text, "text")
-    return catalogue.decode(codes[sort_suffixes(codes, catalogue.size) - 1], 2 * sentinel)
+    sort_suffixes(codes, catalogue.size, last := np.empty_like(codes))
+    return catalogue.decode(last, 2 * sentinel)
 
 
 def inverse_bwt(transform: str, sentinel: str = "$") -> str:

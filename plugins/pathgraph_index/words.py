@@ -1,5 +1,7 @@
 """The sorted table of words on which the k-mer index and the filter for windows stand."""
 
+from typing import Any
+
 import numpy as np
 
 from pathgraph import PathgraphError
@@ -11,7 +13,7 @@ _POSITIONS_PER_CALL = 1 << 22
 
 
 class WordTable:
-    """The different `words` of a text as sorted numbers. The n-th stands at `positions[offsets[n] : offsets[n + 1]]`."""
+    """A text's different `words` as sorted numbers. The n-th stands at `positions[offsets[n] : offsets[n + 1]]`."""
 
     def __init__(self, catalogue: Catalogue, codes: Codes, shape: str, max_count: int | None = None) -> None:
         self.span, self._picks = len(shape), np.flatnonzero([mark == "1" for mark in shape])
@@ -55,7 +57,7 @@ class WordTable:
         for back in range(self.span):  # A 0 of the shape must not step over the end of a record.
             words[ends[(ends >= back) & (ends - back < len(words))] - back] = -1
         position_bits, first = len(codes).bit_length(), np.count_nonzero(words < 0)
-        kind = np.int32 if position_bits < 32 else np.int64
+        kind: type[np.signedinteger[Any]] = np.int32 if position_bits < 32 else np.int64
         if bits + position_bits > 63:
             positions = np.argsort(words, kind="stable")[first:]
             return words[positions], positions.astype(kind)

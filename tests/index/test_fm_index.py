@@ -82,7 +82,7 @@ def test_nothing_to_find():
         (lambda: FMIndex("AC").find(["A", ""]), "number 2 is empty"),
         (lambda: FMIndex("AC").find(["AC"], 2), "matches everywhere"),
         (lambda: FMIndex("AC").find(["AC"], -1), "at least 0"),
-        (lambda: FMIndex("AC").find(["AC"], syntax="regex"), "pathgraph find"),
+        (lambda: FMIndex("AC").find(["AC"], syntax="regex"), "iupac, literal"),
         (lambda: FMIndex("AC").find(["AC"], syntax="iupac"), "no ambiguous letters"),
         (lambda: FMIndex("AC", "protein").find(["AC"], both_strands=True), "only DNA and RNA"),
         (lambda: FMIndex("AC").extract(1), "no record 1"),

@@ -2,7 +2,6 @@
 
 import random
 from itertools import product
-from os.path import commonprefix
 
 import numpy as np
 import pytest
@@ -20,6 +19,10 @@ def fibonacci_word(length):
     while len(b) < length:
         a, b = b, b + a
     return b
+
+
+def shared(a, b):
+    return max(length for length in range(min(len(a), len(b)) + 1) if a[:length] == b[:length])
 
 
 def random_text(letters, length):
@@ -59,7 +62,7 @@ def test_every_short_text(letters_per_stretch, monkeypatch):
 
 def test_the_integers_of_huge_texts():
     catalogue, codes = join(text := LONG_TEXTS["blocks"][:9000], "text")
-    starts = sorting.sort_suffixes(codes, catalogue.size, np.int64)
+    starts = sorting.sort_suffixes(codes, catalogue.size, kind=np.int64)
     assert starts.dtype == np.int64 and np.array_equal(starts[1:], divsufsort(text.encode()))
 
 
@@ -68,7 +71,7 @@ def test_suffixes_end_with_their_record(genomes):
         array = SuffixArray(records, "dna")
         suffixes = [records[record][start:].upper() for record, start in zip(*array.places())]
         assert suffixes == sorted(text[at:].upper() for text in records for at in range(len(text) + 1))
-        assert array.lcp[1:].tolist() == [len(commonprefix(pair)) for pair in zip(suffixes, suffixes[1:])]
+        assert array.lcp[1:].tolist() == [shared(*pair) for pair in zip(suffixes, suffixes[1:])]
 
 
 @pytest.mark.parametrize("kind", [SuffixArray, FMIndex])
