@@ -2,7 +2,8 @@
 
 `score_statistics` gives the `Statistics` of a scheme, which turn its local scores into bits and E-values. They come
 from theory (`karlin`) where gaps are forbidden, and else from random sequences (`chance`) and a fit (`gumbel`), which
-is kept on disk (`cache`). `shuffle_test` judges one pair in any mode. `blosum` and `pam` build matrices.
+is kept on disk (`cache`). Real proteins need `composition_factors` too, or E-values flatter the biased ones.
+`shuffle_test` judges one pair in any mode. `blosum` and `pam` build matrices.
 """
 
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 from pathgraph import lazy_exports
 
 if TYPE_CHECKING:
+    from pathgraph_stats.bias import composition_factors
     from pathgraph_stats.composition import Composition
     from pathgraph_stats.estimate import score_statistics
     from pathgraph_stats.matrices import LogOdds, blosum, pam
@@ -23,9 +25,20 @@ else:
         ShuffleTest="shuffling",
         Statistics="statistics",
         blosum="matrices",
+        composition_factors="bias",
         pam="matrices",
         score_statistics="estimate",
         shuffle_test="shuffling",
     )
 
-__all__ = ["Composition", "LogOdds", "ShuffleTest", "Statistics", "blosum", "pam", "score_statistics", "shuffle_test"]
+__all__ = [
+    "Composition",
+    "LogOdds",
+    "ShuffleTest",
+    "Statistics",
+    "blosum",
+    "composition_factors",
+    "pam",
+    "score_statistics",
+    "shuffle_test",
+]

@@ -34,6 +34,7 @@ def score_statistics(
     """The statistics of the scheme's local scores, whatever its own mode. A scheme in the linear regime is refused.
 
     Without gaps they come from theory. With gaps they are fitted to random pairs in a few seconds, and kept on disk.
+    They hold for the background's letters: put `composition_factors` on the scores of real proteins first.
 
     Args:
         composition: Counts or frequencies of letters. Default: those usual in proteins, and else equal ones.
