@@ -13,7 +13,9 @@ from pathgraph import compiled
 if TYPE_CHECKING:
     from pathgraph_patterns.coding import Codes
 
-Numbers, Labels, Reads = NDArray[np.int64], NDArray[np.int32], NDArray[np.bool_]
+Numbers = NDArray[np.int64]
+Labels = NDArray[np.int32]
+Reads = NDArray[np.bool_]
 
 
 def _keep(rows: Numbers, kept: int, row: int, length: int, errors: int) -> None:

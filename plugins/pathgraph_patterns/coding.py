@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph import PathgraphError, suggest
+from pathgraph_patterns.coding_loops import look_up
 from pathgraph_patterns.syntax import PAST_UNICODE, Letters, Ranges
 
 Codes = NDArray[np.unsignedinteger[Any]]
@@ -18,6 +19,7 @@ BREAK = 0
 """The code of a line break, which also stands between records. No set holds it."""
 
 _PAST_CASED_LETTERS = 0x20000
+_PIECE = 1 << 16  # Copies of so few letters stay in the cache, and need no fresh pages.
 _ALPHABETS = ("dna", "protein", "text")
 
 
@@ -38,6 +40,10 @@ def folding(alphabet: str, ignore_case: bool = False) -> dict[int, int]:
     return upper_case | str.maketrans("Uu", "TT") if alphabet == "dna" else upper_case
 
 
+def code_points(text: str) -> NDArray[np.uint32]:
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+
+
 class Coding:
     """A code for each class of characters that all of `sets` treat alike, after the characters are folded."""
 
@@ -56,6 +62,7 @@ class Coding:
         self._classes = [codes.setdefault(tuple(numbers), len(codes)) for numbers in holders]
         self.alphabet = tuple(range(len(codes)))
         self.letters = frozenset(self.alphabet) - {BREAK}
+        self._type: Any = np.uint8 if len(codes) <= 256 else np.uint32
         self._codes = {}
         for letters, stretches in covered.items():
             inside = self.letters.intersection(self._classes[stretch] for stretch in stretches)
@@ -66,10 +73,16 @@ class Coding:
         return self._codes[letters]
 
     def encode(self, text: str) -> Codes:
-        """The read-only codes of a text."""
-        if text.isascii() and len(self.alphabet) <= 256:
-            return np.frombuffer(text.encode().translate(self._byte_table), np.uint8)
-        codes = self._whole_table[np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")]
+        """The read-only codes of a text, with a break before and after them."""
+        codes: Codes = np.empty(len(text) + 2, self._type)
+        codes[0] = codes[-1] = BREAK
+        for at in range(0, len(text), _PIECE):
+            piece = text[at : at + _PIECE]
+            place = codes[1 + at : 1 + at + len(piece)]
+            if piece.isascii() and self._type is np.uint8:
+                look_up(self._byte_table, np.frombuffer(piece.encode(), np.uint8), place)
+            else:
+                place[:] = self._whole_table[code_points(piece)]
         codes.flags.writeable = False
         return codes
 
@@ -83,13 +96,12 @@ class Coding:
         return {at for pair in ranges for at in range(*(bisect_left(self._cuts, point) for point in pair))}
 
     @cached_property
-    def _byte_table(self) -> bytes:
+    def _byte_table(self) -> NDArray[np.uint8]:
         points = [self._folded.get(point, point) for point in range(256)]
-        return bytes(self._classes[bisect_left(self._cuts, point + 1) - 1] for point in points)
+        return np.array([self._classes[bisect_left(self._cuts, point + 1) - 1] for point in points], np.uint8)
 
     @cached_property
     def _whole_table(self) -> Codes:
-        classes = np.array(self._classes, np.uint8 if len(self.alphabet) <= 256 else np.uint32)
-        table: Codes = classes.repeat(np.diff(self._cuts))
+        table: Codes = np.array(self._classes, self._type).repeat(np.diff(self._cuts))
         table[list(self._folded)] = table[list(self._folded.values())]
         return table

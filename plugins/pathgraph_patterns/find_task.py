@@ -88,7 +88,8 @@ def find(
 
 
 def _check_literals(patterns: list[Pattern], alphabet: str) -> None:
-    check_residues(patterns, alphabet, "patterns are literal, unless --syntax says iupac, prosite, regex or wildcard")
+    hint = "patterns are literal unless --syntax says otherwise, such as regex; for other text, add --alphabet text"
+    check_residues(patterns, alphabet, hint)
     for pattern in patterns if alphabet == "dna" else ():
         if re.fullmatch(r"(?i)[ACGTU]*+[RYSWKMBDHVN][ACGTURYSWKMBDHVN]*", pattern.text):
             log.warning("the IUPAC codes in %r match only themselves; --syntax iupac expands them", pattern.name[:60])

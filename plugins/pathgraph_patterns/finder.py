@@ -97,7 +97,7 @@ class Finder:
         return rows[_order(rows, len(letters) + 1, len(self.patterns))]
 
     def _on_strand(self, text: str) -> Rows:
-        codes = self._plan.coding.encode(f"\n{text}\n")
+        codes = self._plan.coding.encode(text)
         parts = [rows for match in self._plan.matchers for rows in match(codes)]
         rows = np.concatenate([np.empty((0, 4), np.int64), *parts])
         rows[:, START : END + 1] -= 1

@@ -1,6 +1,6 @@
 """Automata for literal words: Knuth-Morris-Pratt for one, and Aho-Corasick for many."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence, Sized
 from dataclasses import dataclass
 from itertools import accumulate, chain
 
@@ -63,7 +63,12 @@ class KeywordTree:
         words = list(words)
         codes = {letter: code for code, letter in enumerate(dict.fromkeys(chain(alphabet, *words)))}
         flat = np.array([codes[letter] for word in words for letter in word], np.int32)
-        return build_tree(flat, np.array([0, *accumulate(map(len, words))]), tuple(codes))
+        return build_tree(flat, bounds_of(words), tuple(codes))
+
+
+def bounds_of(words: Iterable[Sized]) -> NDArray[np.int64]:
+    """Where each word starts when they stand end to end, and where the last one ends."""
+    return np.array([0, *accumulate(map(len, words))], np.int64)
 
 
 def build_tree(codes: NDArray[np.int32], bounds: NDArray[np.intp], alphabet: tuple[Hashable, ...]) -> KeywordTree:

@@ -95,13 +95,16 @@ def seeds(words: Words, errors: int) -> tuple[NDArray[np.int64], NDArray[np.int6
 
     The pieces share a word's plain positions equally, so a length is 0 only if there are too few of those.
     """
-    cuts = words.lengths[:, None] * np.arange(errors + 2) // (errors + 1)
-    offsets, lengths = cuts[:, :-1].copy(), np.diff(cuts)
-    for word in np.flatnonzero(~words.is_plain).tolist():
-        for piece, places in enumerate(np.array_split(np.flatnonzero(words[word] < len(words.alphabet)), errors + 1)):
-            stretch = max(np.split(places, np.flatnonzero(np.diff(places) > 1) + 1), key=len)
-            offsets[word, piece], lengths[word, piece] = stretch[:1].sum(), len(stretch)
-    return offsets, lengths
+    places = np.flatnonzero(words.labels < len(words.alphabet))
+    firsts, owners = places.searchsorted(words.bounds), words.bounds.searchsorted(places, "right") - 1
+    pieces = owners * (errors + 1) + (np.arange(len(places)) - firsts[owners]) * (errors + 1) // np.diff(firsts)[owners]
+    stretches = np.flatnonzero((np.diff(places, prepend=-2) > 1) | (np.diff(pieces, prepend=-1) > 0))
+    sizes = np.diff(stretches, append=len(places))
+    offsets, lengths = np.zeros((2, len(words) * (errors + 1)), np.int64)
+    np.maximum.at(lengths, pieces[stretches], sizes)
+    longest = stretches[sizes == lengths[pieces[stretches]]]
+    np.maximum.at(offsets, pieces[longest], places[longest] - words.bounds[owners[longest]])
+    return offsets.reshape(len(words), errors + 1), lengths.reshape(len(words), errors + 1)
 
 
 def _windows(codes: Codes, reach: int) -> Iterator[tuple[int, Codes]]:

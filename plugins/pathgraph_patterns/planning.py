@@ -50,15 +50,15 @@ def plan(
     if roots:
         sets = [leaf for root in roots for leaf in leaves(root) if isinstance(leaf, Letters)]
         coding = Coding([*sets, *[WORD] * any(map(has_word_anchors, roots))], folding(alphabet, ignore_case))
-        words = Words.of({number: word for number, root in enumerate(roots) if (word := as_word(root))}, coding)
+        words = Words.of_sets({number: word for number, root in enumerate(roots) if (word := as_word(root))}, coding)
     else:
         texts = [pattern.text for pattern in patterns]
         coding = Coding(map(Letters.of, sorted(set("".join(texts)))), folding(alphabet, ignore_case))
-        words = Words.of(dict(enumerate(texts)), coding)
+        words = Words.of_texts(texts, coding)
     shortest = np.array([root.shortest for root in roots]) if roots else words.lengths
     if allowed.errors and shortest.min() <= allowed.errors:
         cause = f"with {allowed.errors:,} errors, the pattern {{}} matches everywhere"
-        raise _error(cause, patterns[shortest.argmin()], "allow fewer errors than it has letters")
+        raise _error(cause, patterns[int(shortest.argmin())], "allow fewer errors than it has letters")
     chosen = np.full(len(patterns), "automaton", object)
     if algorithm == "auto":
         chosen[words.numbers] = _fastest(words, allowed, 4 if alphabet == "dna" else 12)
@@ -91,10 +91,10 @@ def _check(algorithm: str, patterns: Sequence[Pattern], words: Words, allowed: T
     if fits.all() and algorithm in _EXACT:
         fits, needs = words.is_plain, "one letter at each position"
     elif fits.all() and algorithm == "pigeonhole":
-        fits, needs = matchers.seeds(words, allowed.errors)[1].all(axis=1), "more plain letters than errors"
+        fits, needs = matchers.seeds(words, allowed.errors)[1].min(axis=1) > 0, "more plain letters than errors"
     if not fits.all():
         cause = f"{algorithm} cannot take the pattern {{}}: it needs {needs}"
-        raise _error(cause, patterns[fits.argmin()], "leave out --algorithm")
+        raise _error(cause, patterns[int(fits.argmin())], "leave out --algorithm")
 
 
 def _matcher(algorithm: str, words: Words, allowed: Tolerance) -> Matcher:

@@ -5,15 +5,11 @@ from collections import defaultdict
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pathgraph import PathgraphError
+from pathgraph_patterns.coding import code_points
 
 _WINDOW = 1 << 16  # Starts that `interweavings` follows at once.
-
-
-def _points(text: str) -> NDArray[np.uint32]:
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
 
 
 class Subsequences:
@@ -25,7 +21,7 @@ class Subsequences:
     """
 
     def __init__(self, text: str) -> None:
-        points = _points(text)
+        points = code_points(text)
         self._length, self._places = len(text), cache(lambda letter: np.flatnonzero(points == ord(letter)).data)
 
     def places(self, pattern: str) -> list[int] | None:
@@ -64,7 +60,7 @@ def interweavings(first: str, second: str, text: str) -> list[tuple[int, int]]:
         raise PathgraphError("both words are empty")
     ends: list[int] = []
     for offset in range(0, len(text) - size + 1, _WINDOW):
-        points = _points(text[offset : offset + _WINDOW + size - 1])
+        points = code_points(text[offset : offset + _WINDOW + size - 1])
         bits = {x: np.packbits(points == ord(x), bitorder="little").tobytes() for x in {*first, *second}}
         reached = _weave(first, second, {letter: int.from_bytes(row, "little") for letter, row in bits.items()})
         row = np.frombuffer(reached.to_bytes(len(points) // 8 + 1, "little"), np.uint8)

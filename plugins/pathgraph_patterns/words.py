@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from pathgraph_patterns import check_loops
 from pathgraph_patterns.coding import Codes, Coding
+from pathgraph_patterns.keywords import bounds_of
 from pathgraph_patterns.syntax import Letters
 
 Rows = NDArray[np.int64]
@@ -39,16 +39,18 @@ class Words:
     alphabet: tuple[int, ...]
 
     @classmethod
-    def of(cls, words: dict[int, str] | dict[int, list[Letters]], coding: Coding) -> Self:
-        """From the number of each pattern to its text or its sets."""
-        width, sets, values = len(coding.alphabet), dict[frozenset[int], int](), list(words.values())
-        if all(isinstance(word, str) for word in values):
-            labels = coding.encode("".join(values)).astype(np.int32)  # type: ignore[arg-type]
-        else:
-            flat = (coding.codes_of(letters) for word in values for letters in word)  # type: ignore[arg-type]
-            labels = np.fromiter((min(s) if len(s) == 1 else width + sets.setdefault(s, len(sets)) for s in flat), "i4")
-        bounds = np.array([0, *accumulate(map(len, values))], np.int64)
-        return cls(np.array(list(words), np.intp), labels, bounds, list(sets), coding.alphabet)
+    def of_texts(cls, texts: Sequence[str], coding: Coding) -> Self:
+        """From literal patterns."""
+        labels = coding.encode("".join(texts))[1:-1].astype(np.int32)
+        return cls(np.arange(len(texts)), labels, bounds_of(texts), [], coding.alphabet)
+
+    @classmethod
+    def of_sets(cls, words: dict[int, list[Letters]], coding: Coding) -> Self:
+        """From the sets of some patterns, by their numbers."""
+        width, sets = len(coding.alphabet), dict[frozenset[int], int]()
+        flat = (coding.codes_of(letters) for word in words.values() for letters in word)
+        labels = np.fromiter((min(s) if len(s) == 1 else width + sets.setdefault(s, len(sets)) for s in flat), np.int32)
+        return cls(np.array(list(words), np.intp), labels, bounds_of(words.values()), list(sets), coding.alphabet)
 
     def __len__(self) -> int:
         return len(self.numbers)

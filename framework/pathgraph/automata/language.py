@@ -64,7 +64,8 @@ def count_words(automaton: Automaton, length: int, max_states: int = MAX_STATES)
     tails = np.append(layers + moves // size, size * length + accepting)
     heads = np.append(layers + size + moves % size, np.full(len(accepting), sink))
     weights = np.append(np.tile(letters, length), np.ones(len(accepting)))
-    count: int = total(Dag(range(sink + 1), tails, heads, weights), dfa.start, sink, _WORDS)
+    graph = Dag(range(sink + 1), tails.astype(np.int32), heads.astype(np.int32), weights.astype(float))
+    count: int = total(graph, dfa.start, sink, _WORDS)
     return count
 
 
@@ -92,7 +93,7 @@ def _words(dfa: Dfa, max_length: int) -> Iterator[Word]:
             else:
                 codes = np.flatnonzero(can_finish[length - depth - 1][dfa.table[state]]).tolist()
                 waiting += [(depth + 1, dfa.table.item(state, code), dfa.alphabet[code]) for code in reversed(codes)]
-        can_finish.append(can_finish[-1][dfa.table].any(axis=1))
+        can_finish.append(np.logical_or.reduce(can_finish[-1][dfa.table], axis=1))
 
 
 def _check_length(length: int, bytes_per_letter: float) -> None:

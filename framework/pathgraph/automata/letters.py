@@ -37,6 +37,7 @@ def checked_codes(codes: ArrayLike | bytes, alphabet: Alphabet) -> Codes:
         raise PathgraphError("a text must be a flat array of letter codes", hint="a letter's code is its index")
     if given.size and (given.max() >= len(alphabet) or (given.dtype.kind == "i" and given.min() < 0)):
         raise PathgraphError(f"the letter codes of this automaton run from 0 to {len(alphabet) - 1}")
-    view = np.ascontiguousarray(given, np.uint8 if len(alphabet) <= 256 else np.uint32).view()
+    kind: Any = np.uint8 if len(alphabet) <= 256 else np.uint32
+    view: Codes = np.ascontiguousarray(given, kind).view()
     view.flags.writeable = False
     return view

@@ -20,7 +20,7 @@ class NfaArrays(NamedTuple):
     """An NFA as the loops take it. It has two more states: the only one that starts, and the only one that accepts."""
 
     bounds: NDArray[np.uint32]
-    """A state's silent moves start at `bounds[2 * state]`, and its others at `bounds[2 * state + 1]`."""
+    """For each state: where its silent moves start, where its others start, and where those end."""
     heads: NDArray[np.uint32]
     labels: NDArray[np.uint32]
     reads: NDArray[np.bool_]
@@ -132,5 +132,5 @@ def as_arrays(nfa: Nfa) -> NfaArrays:
     reads = np.zeros((len(nfa.alphabet), len(labels)), bool)
     for codes, label in labels.items():
         reads[list(codes or ()), label] = True
-    bounds = np.searchsorted(keys, np.arange(2 * final + 3)).astype(np.uint32)
+    bounds = np.searchsorted(keys, 2 * np.arange(final + 1)[:, None] + np.arange(3)).astype(np.uint32)
     return NfaArrays(bounds, heads.copy(), numbers.copy(), reads, start, final)

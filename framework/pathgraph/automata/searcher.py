@@ -34,11 +34,12 @@ class Searcher:
 
     def spans(self, codes: ArrayLike | bytes) -> NDArray[np.int64]:
         """A row of start and end for each start of a match that is not empty, from left to right."""
-        text, size = checked_codes(codes, self._alphabet), self._reversed.final + 1
+        text, nfa = checked_codes(codes, self._alphabet), self._reversed
         ends, parts = self.ends(text), [np.empty((0, 2), np.int64)]
         cursor = np.array([len(text), 0, len(ends)], np.int64)
-        marks, runs = np.full(size, -1, np.int64), np.empty((2, size, 2), np.int64)
-        while cursor[0] and cursor[1:].any():
+        marks, runs = np.full(nfa.final + 1, -1, np.int64), (2, len(nfa.heads) + 1)
+        scratch = marks, np.empty(runs, np.uint32), np.empty(runs, np.int64), np.empty(runs[1], np.uint32)
+        while cursor[0] >= 0 and cursor[1:].any():
             spans = np.empty((min(len(text), _SPANS_PER_CALL), 2), np.int64)
-            parts.append(spans[: walk_back(self._reversed, text, ends, cursor, marks, runs, spans)])
+            parts.append(spans[: walk_back(nfa, text, ends, cursor, *scratch, spans)])
         return np.concatenate(parts)[::-1]

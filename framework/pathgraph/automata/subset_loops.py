@@ -23,13 +23,13 @@ def _close(nfa: "NfaArrays", store: "Store", count: int) -> int:
     work, stamp, kept, at = store.work, store.counts[STAMP], 0, 0
     while at < count:
         state = work[at]
-        for move in range(nfa.bounds[2 * state], nfa.bounds[2 * state + 1]):
+        for move in range(nfa.bounds[state, 0], nfa.bounds[state, 1]):
             head = nfa.heads[move]
             if store.marks[head] != stamp:
                 store.marks[head], work[count] = stamp, head
                 count += 1
         work[kept] = state
-        kept += nfa.bounds[2 * state + 1] < nfa.bounds[2 * state + 2] or state == nfa.final
+        kept += nfa.bounds[state, 1] < nfa.bounds[state, 2] or state == nfa.final
         at += 1
     return kept
 
@@ -68,7 +68,7 @@ def _follow(nfa: "NfaArrays", store: "Store", subset: int, code: int) -> int:
     stamp, count = store.counts[STAMP], 0
     for at in range(store.bounds[subset], store.bounds[subset + 1]):
         state = store.members[at]
-        for move in range(nfa.bounds[2 * state + 1], nfa.bounds[2 * state + 2]):
+        for move in range(nfa.bounds[state, 1], nfa.bounds[state, 2]):
             head = nfa.heads[move]
             if nfa.reads[code, nfa.labels[move]] and store.marks[head] != stamp:
                 store.marks[head], store.work[count] = stamp, head
@@ -104,7 +104,7 @@ def walk(nfa: "NfaArrays", store: "Store", entry: int, codes: "Codes", accepted:
     for at in range(len(codes)):
         following = store.table[entry >> 1, codes[at]]
         if following < 0:
-            following = _follow(nfa, store, entry >> 1, np.intp(codes[at]))
+            following = _follow(nfa, store, entry >> 1, int(np.intp(codes[at])))
         if following < 0:
             return at, entry
         entry, accepted[at] = following, following & 1
