@@ -18,7 +18,6 @@ from pathgraph.scheme import Scheme
 from pathgraph_search import loops
 from pathgraph_search.exact import Job
 from pathgraph_search.frames import Frame
-from pathgraph_search.inputs import NUCLEOTIDES
 from pathgraph_search.joined import SPACING, Joined, Numbers
 from pathgraph_search.shapes import PATTERN_HUNTER, checked_shape
 from pathgraph_search.shortlist import Candidate
@@ -40,7 +39,7 @@ class _Tuning(NamedTuple):
 
 
 _METHODS = ("words", "diagonals", "seeds")
-_PROTEIN = _Tuning("words", {"words": 3, "diagonals": 2, "seeds": 4}, 7, 22, 15, 1 << 15)
+_PROTEIN = _Tuning("words", {"words": 3, "diagonals": 2, "seeds": 4}, 7, 23, 15, 1 << 15)
 _DNA = _Tuning("seeds", {"words": 8, "diagonals": 6}, 12, 24, 30, 1 << 17)
 _CHAINED_REGION = 16  # The bits of a region that may join a chain.
 _CHANCE_SPACING = {"gapped": 1 << 17, "chained": 1 << 15}  # A place is aligned if chance gives one in so many letters.
@@ -57,10 +56,10 @@ class Heuristic:
     Args:
         method: For --fast. words: two similar words on a diagonal, as in BLAST, the default for proteins. diagonals:
             chains of regions with equal words, as in FASTA. seeds: one spaced or contiguous seed, the default for DNA.
-        word_size: The letters in a word. Default: 3 for words; 2 for diagonals, or 6 in DNA.
-        threshold: What a word must score against one of the query to count as similar. Default: 11 in BLOSUM62.
+        word_size: The letters in a word. Default: 3 for words; 2 for diagonals; in DNA, 8 and 6.
+        threshold: What a word must score against one of the query to count as similar. Default: 12 in BLOSUM62.
         shape: A seed such as 1101011, in which the letters under a 1 must agree. May be repeated.
-        drop: How far below its best score an extension with gaps gives up. Default: 15 bits, or 30 in DNA.
+        drop: The fall in score at which an extension with gaps gives up. Default: that of 15 bits, or 30 in DNA.
     """
 
     method: str | None = None
@@ -80,13 +79,10 @@ class Heuristic:
 
 
 class Fast:
-    """A heuristic, prepared for one scheme."""
+    """A heuristic, prepared for one scheme in the short form, for DNA or protein."""
 
     def __init__(self, scheme: Scheme, planner: Planner, statistics: Statistics, options: Heuristic) -> None:
         self._alphabet, self._planner, self._statistics = scheme.alphabet, planner, statistics
-        if scheme.is_machine or scheme.alphabet.name not in ("protein", *NUCLEOTIDES):
-            cause = f"--fast needs a scheme in the short form for DNA or protein, which {scheme.name} is not"
-            raise PathgraphError(cause, hint="leave it out: exact search takes any scheme")
         self._tuning = tuning = _PROTEIN if scheme.alphabet.name == "protein" else _DNA
         self._method = method = options.method or ("seeds" if options.shape else tuning.method)
         if options.threshold is not None and method != "words":
@@ -110,8 +106,8 @@ class Fast:
         else:
             assert size is not None
             threshold = options.threshold or math.inf
-            if method == "words" and tuning is _PROTEIN:  # BLAST's 11 for three letters, and 3 more for each other.
-                threshold = options.threshold or (0.6 + 0.95 * size) / ungapped.lambda_
+            if method == "words" and tuning is _PROTEIN:  # In BLOSUM62, 3 for each letter and 3 more.
+                threshold = options.threshold or (0.9 + 0.95 * size) / ungapped.lambda_
             self._lookups = [WordLookup(scheme, size, threshold)]
             self._rule = size, SPACING, 1, *limits
 
@@ -136,7 +132,7 @@ class Fast:
         for query, target in _places(
             spans[self._statistics.bits(scores) >= np.log2(lengths * spacing)], queries, targets
         ):
-            if (score := self._planner.score(query.letters, target.letters) or 0) >= least[query.number]:
+            if score := self._planner.score_reaching(query.letters, target.letters, least[query.number]):
                 found.append(Candidate(-score, target, query))
         return found
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from pathgraph.model import Segment
 from pathgraph_align import Alignment
 from pathgraph_search.frames import Span
 
@@ -24,6 +25,8 @@ class Hit:
     query_frame: int
     target_frame: int
     """1, 2 or 3 for the base at which a translation starts, and otherwise 1. It is negative on the other strand."""
+    segments: tuple[Segment, ...] = field(repr=False)
+    """The stretches that a machine's labelled moves made, such as introns."""
     alignment: Alignment = field(repr=False)
     """Of just the two stretches, in the strand and the letters in which they were compared."""
 

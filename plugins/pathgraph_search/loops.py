@@ -46,7 +46,7 @@ def follow_words(
         j, low, high = ends[at], offsets[words[at]], offsets[words[at] + 1]
         if count + high - low > len(regions):
             return count, at
-        triggered = 0
+        triggered: Any = 0
         for entry in range(low, high):  # Most hits only leave a mark, so this loop has no branch.
             i = positions[np.uintp(entry)]
             diagonal = np.uintp((j - i) & diagonals)

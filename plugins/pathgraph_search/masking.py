@@ -33,8 +33,6 @@ def masking_letter(scheme: Scheme) -> str:
     That is the wildcard itself unless, as in the scheme dna, it would match the runs of N in a genome.
     """
     query, target = scheme.alphabets
-    if query.name not in ("protein", *NUCLEOTIDES) or scheme.is_machine:
-        raise PathgraphError(f"masking needs a scheme in the short form for DNA or protein, which {scheme.name} is not")
     for letter in (query.wildcard, *reversed(list(query.extra))):
         if letter and scheme.pair_scores([letter], [*target.core, target.wildcard or letter]).max() <= 0:
             return letter

@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from pathgraph import Table
-from pathgraph.model import cigar_columns
 from pathgraph_search.frames import Span
 from pathgraph_search.hit import Hit
 
@@ -22,23 +21,25 @@ _LINE_WIDTH = 60
 class Hits(Table):
     """One row for each hit."""
 
+    hits: Iterable[Hit] = ()
+    """The same stream as `rows`, for the formats of this class."""
+
     @classmethod
-    def of(cls, hits: Iterable[Hit], *, strands: bool, frames: tuple[bool, bool], heuristic: bool) -> Self:
-        """The columns after the usual ones are there only where they apply."""
-        extras = {"strand": strands, "query_frame": frames[0], "target_frame": frames[1], "heuristic": heuristic}
+    def of(cls, hits: Iterable[Hit], **extras: bool) -> Self:
+        """`extras` says which columns follow the usual ones."""
         columns = (*_COLUMNS, *(name for name, applies in extras.items() if applies))
-        return cls(columns, map(_row, hits), ("query", "target"), {"bits": True})
+        return cls(columns, map(_row, hits), ("query", "target"), {"bits": True}, hits)
 
     def as_table(self) -> Iterator[str]:
         """A line for each hit, without its alignment."""
-        rest = (name for name in self.columns if name not in _COLUMNS)
+        rest = (name for name in self.columns if name not in (*_COLUMNS, "segments"))
         columns = ("query", "target", "evalue", "bits", "score", "identity", *_PLACES, *rest)
-        rows = [row | _rounded(row["hit"]) for row in map(dict, self.rows)]
+        rows = [_row(hit) | _rounded(hit) for hit in self.hits]
         yield from Table(columns, rows).as_table() if rows else ["no hits"]
 
     def as_blast6(self) -> Iterator[str]:
         """BLAST's twelve columns. Coordinates are 1-based and inclusive, and run backwards on the other strand."""
-        for hit in (row["hit"] for row in self.rows):
+        for hit in self.hits:
             same, pairs, length = _tally(hit)
             counts = f"{100 * same / length:.3f}", length, pairs - same, len(re.findall("[ID]", hit.alignment.cigar))
             places = *_ends(hit.query_span, hit.query_frame), *_ends(hit.target_span, hit.target_frame)
@@ -46,14 +47,14 @@ class Hits(Table):
 
     def as_pairwise(self) -> Iterator[str]:
         """Each alignment in blocks round a match line, with coordinates as in `as_blast6`."""
-        for number, row in enumerate(self.rows):
-            hit, edits = row["hit"], row["hit"].alignment.transcript
+        for number, hit in enumerate(self.hits):
+            rows, edits = hit.alignment.rows, hit.alignment.transcript
             title = f"{hit.query} against {hit.target}: E-value {hit.evalue:.3g}, {hit.bits:.1f} bits"
             title += f", score {hit.score:.12g}, {edits.count('M')} of {len(edits)} columns identical"
             yield "\n" * bool(number) + title + " (heuristic)" * ("heuristic" in self.columns)
             digits = len(str(max(*hit.query_span, *hit.target_span)))
-            tops = _lines("query ", row["query_row"], hit.query_span, hit.query_frame, digits)
-            bottoms = _lines("target", row["target_row"], hit.target_span, hit.target_frame, digits)
+            tops = _lines("query ", rows[0], hit.query_span, hit.query_frame, digits)
+            bottoms = _lines("target", rows[1], hit.target_span, hit.target_frame, digits)
             marks = edits.translate(str.maketrans("MRID", "|.  "))
             for at, top, bottom in zip(range(0, len(marks), _LINE_WIDTH), tops, bottoms, strict=True):
                 yield from ("", top, (" " * (8 + digits) + marks[at : at + _LINE_WIDTH]).rstrip(), bottom)
@@ -62,7 +63,8 @@ class Hits(Table):
 def _row(hit: Hit) -> dict[str, Any]:
     found = hit.score, *hit.query_span, *hit.target_span, hit.alignment.cigar, *hit.alignment.rows, hit.evalue, hit.bits
     extras = {"strand": hit.strand, "query_frame": hit.query_frame, "target_frame": hit.target_frame, "heuristic": True}
-    return dict(zip(_COLUMNS, (hit.query, hit.target, *found), strict=True)) | extras | {"hit": hit}
+    segments = [[label, *query_span, *target_span] for label, query_span, target_span in hit.segments]
+    return dict(zip(_COLUMNS, (hit.query, hit.target, *found), strict=True)) | extras | {"segments": segments}
 
 
 def _rounded(hit: Hit) -> dict[str, float]:
@@ -72,12 +74,15 @@ def _rounded(hit: Hit) -> dict[str, float]:
 
 def _tally(hit: Hit) -> tuple[int, int, int]:
     """The columns with the same letter twice, those with two letters, and all. The transcript would be far slower."""
-    alignment, columns = hit.alignment, cigar_columns(hit.alignment.cigar)
-    if alignment.alphabet is None:
-        return 0, columns.count("M"), len(columns)
-    query, target = (alignment.alphabet.encode(side) for side in (alignment.query, alignment.target))
-    rows, across = alignment.pairs.T
-    return int(np.count_nonzero(query[rows] == target[across])), len(rows), len(columns)
+    alignment, same, pairs, i, j = hit.alignment, 0, 0, 0, 0
+    alphabet = alignment.alphabet
+    codes = [alphabet.encode(side) for side in (alignment.query, alignment.target)] if alphabet else []
+    for digits, kind in re.findall(r"(\d+)(\D)", alignment.cigar):
+        k = int(digits)
+        if kind == "M" and codes:
+            same += int(np.count_nonzero(codes[0][i : i + k] == codes[1][j : j + k]))
+        pairs, i, j = pairs + k * (kind == "M"), i + k * (kind != "D"), j + k * (kind != "I")
+    return same, pairs, i + j - pairs
 
 
 def _ends(span: Span, frame: int) -> Span:

@@ -40,4 +40,5 @@ def search(
     work = Search(searcher, *sides, heuristic if fast else None)
     if fast:
         log.warning("this is a heuristic: hits may be missing, and better alignments may exist")
-    return Hits.of(work.hits(), strands=work.has_strands, frames=TRANSLATED[searcher.translate], heuristic=fast)
+    frames = dict(zip(("query_frame", "target_frame"), TRANSLATED[searcher.translate], strict=True))
+    return Hits.of(work.hits(), strand=work.has_strands, **frames, segments=work.scheme.is_machine, heuristic=fast)

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, tee
@@ -12,7 +12,7 @@ import numpy as np
 
 from pathgraph import PathgraphError, progress, suggest
 from pathgraph.kernels import Planner, in_order, thread_count
-from pathgraph.model import Trace
+from pathgraph.model import Scores, Segment, Trace
 from pathgraph.scheme import Scheme
 from pathgraph_align import Alignment
 from pathgraph_search.exact import Exact
@@ -92,6 +92,7 @@ class Search:
         samples = Sample(as_records(queries)), Sample(as_records(database))
         named = Scheme.load(options.scheme) if isinstance(options.scheme, str) else options.scheme
         self.scheme = scheme = scheme_for(named, samples, options.translate)
+        _require_fit(scheme, {"--fast": fast is not None, "--mask": options.mask})
         self._options, self._threads = options, thread_count(options.threads)
         self._planner = Planner(scheme, scheme.mode("local"), options.memory)
         codes = [options.genetic_code if side else None for side in TRANSLATED[options.translate]]
@@ -121,7 +122,7 @@ class Search:
         jobs = (partial(self._hits_of, *query) for query in zip(shortlists, least, self._lengths, strict=True))
         yield from chain.from_iterable(in_order(jobs, self._threads))
 
-    def _candidates(self, part: int, targets: Sequence[Frame], least: Any) -> Iterator[Candidate]:
+    def _candidates(self, part: int, targets: Sequence[Frame], least: Scores) -> Iterator[Candidate]:
         cells = math.prod(sum(len(frame.letters) for frame in side) for side in (self._queries, targets))
         jobs, sizes = tee(self._finder.jobs(self._queries, targets, least))
         with progress("searching" + f" part {part} of the database" * (part > 1), cells) as advance:
@@ -144,7 +145,19 @@ class Search:
         alignment = Alignment(own, theirs, trace.score, trace.cigar, *spans, (), first if first is second else None)
         figures = trace.score, evalue, float(self._space.statistics.bits(trace.score))
         places = query.place(trace.query_span), target.place(trace.target_span)
-        return Hit(query.name, target.name, *figures, *places, query.frame, target.frame, alignment)
+        segments = tuple(Segment(label, query.place(a), target.place(b)) for label, a, b in trace.segments)
+        return Hit(query.name, target.name, *figures, *places, query.frame, target.frame, segments, alignment)
+
+
+def _require_fit(scheme: Scheme, options: Mapping[str, bool]) -> None:
+    scheme.mode("local")
+    if scheme.tracks or any(alphabet.open for alphabet in scheme.alphabets):
+        what = "tracks" if scheme.tracks else "an alphabet without usual frequencies"
+        cause = f"the scheme {scheme.name} has no E-values, since it has {what}"
+        raise PathgraphError(cause, hint="'pathgraph align --mode local' gives its scores")
+    for name, is_given in options.items():
+        if is_given and (scheme.is_machine or scheme.alphabet.name not in ("protein", *NUCLEOTIDES)):
+            raise PathgraphError(f"{name} needs a scheme in the short form for DNA or protein, unlike {scheme.name}")
 
 
 def _masked(frames: Iterable[Frame], scheme: Scheme) -> tuple[list[Frame], dict[tuple[int, int], str]]:

@@ -1,8 +1,10 @@
 """The shapes of seeds, and how likely they are to hit an alignment."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pathgraph import PathgraphError
 
@@ -35,8 +37,7 @@ def seed_sensitivity(shapes: str | Sequence[str], length: int = 64, identity: fl
     if not 0 <= length <= _LONGEST_REGION:
         raise PathgraphError(f"the length must be from 0 to {_LONGEST_REGION:,}, not {length:,}")
     moves = np.array(_automaton([checked_shape(shape) for shape in ([shapes] if isinstance(shapes, str) else shapes)]))
-    chances = np.zeros(len(moves))
-    chances[1] = 1
+    chances: NDArray[Any] = np.bincount([1], [1.0], len(moves))
     for _ in range(length):
         chances = np.bincount(moves.ravel(), np.outer(chances, [1 - identity, identity]).ravel(), len(moves))
     return min(float(chances[0]), 1.0)

@@ -57,7 +57,7 @@ class Shortlist:
                 spans.append((target.offset + trace.target_span[0], target.offset + trace.target_span[1]))
                 count, free = count + 1, _free(target, spans[-1:])
             for part in (target.cut(*span) for span in free if count < self._most_hits):
-                if (score := planner.score(query.letters, part.letters) or 0) >= least:
+                if score := planner.score_reaching(query.letters, part.letters, least):
                     rest = Candidate(-score, part, query)
                     heapq.heappush(heap, (rest.rank, rest))
 

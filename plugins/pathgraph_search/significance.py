@@ -40,7 +40,8 @@ class SearchSpace:
         """For each query, a score above 0 that is just too low for `evalue`."""
         lengths, which = np.unique(np.maximum(query_lengths, 1.0), return_inverse=True)
         low = np.zeros(len(lengths))
-        high = (np.log(self.evalues(low, lengths).clip(min=evalue)) - np.log(evalue)) / self.statistics.lambda_
+        too_many = np.log(self.evalues(low, lengths).clip(min=_LEAST_POSITIVE)) - np.log(evalue)
+        high = too_many.clip(min=0) / self.statistics.lambda_
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             is_enough = self.evalues(middle, lengths) <= evalue

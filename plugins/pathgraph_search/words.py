@@ -81,7 +81,8 @@ class WordLookup:
         numbers, ends = self._words_of(queries)
         counts = np.bincount(numbers, minlength=self._base**self._size)
         bounds = np.concatenate([np.zeros(len(self._table) - len(counts) + 1, int), np.cumsum(counts > 0)])
-        scanner = Scanner(Dfa(tuple(range(self._table.shape[1])), self._table, bounds, np.flatnonzero(counts)))
+        outputs = np.flatnonzero(counts).astype(np.int32)
+        scanner = Scanner(Dfa(tuple(range(self._table.shape[1])), self._table, bounds, outputs))
         lists = np.cumsum(np.append(0, counts)), np.sort(numbers << 32 | ends).astype(np.int32)
         return lambda targets: (((hits.ends - 1, hits.outputs), lists) for hits in scanner.stream([targets.stopped]))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from pathgraph.errors import PathgraphError
 from pathgraph.kernels.batches import in_chunks, score_matrix, trace_pairs
 from pathgraph.kernels.memory import parse_size, require_memory
 from pathgraph.kernels.plans import Plan, Plans
+from pathgraph.kernels.solver import Solver
 from pathgraph.kernels.threads import checkpoint, thread_count
 from pathgraph.model import Codes, Mode, Scores, Trace
 from pathgraph.scheme import Alphabet, Letters, Scheme
@@ -61,25 +62,27 @@ class Planner:
         found = in_chunks(partial(_each, self.score), *_pairs(queries, targets, paired), threads)
         return np.array(list(found), np.float64).reshape(-1 if paired else (len(queries), len(targets)))
 
-    def scores_reaching(self, queries: Sequence[Letters], targets: Sequence[Letters], least: Scores) -> Scores:
-        """`scores` on this thread, with NaN for each that is below its query's entry in `least`.
+    def score_reaching(self, query: Letters, target: Letters, least: float) -> float | None:
+        """`score`, or None if that is below `least`. It is for schemes of scores, not of distances.
 
-        A scheme that integer lanes cannot run is first relaxed into one that they can. Only the pairs that reach
-        `least` under that are solved exactly.
+        A scheme that integer lanes cannot run is first relaxed into one that they can, which rules most pairs out.
         """
-        if self._scheme.is_distance:
-            raise PathgraphError(f"the scheme {self._scheme.name} gives distances, and not scores")
-        coded, _ = self._admit(queries, targets, False, 1, trace=False)
-        longest, least = max(map(len, (*queries, *targets)), default=0), least[:, None]
-        if coded is None:
+        plan, *coded = self._prepare(query, target)
+        bound = self._bound(max(len(query), len(target)))
+        if bound is not None and bound[0].score(*coded) / bound[1] < _just_below(least):
+            return None
+        score = plan.score(plan.solver.score(*coded))
+        return None if score is None or score < least else score
+
+    def scores_reaching(self, queries: Sequence[Letters], targets: Sequence[Letters], least: Scores) -> Scores:
+        """A matrix of `score_reaching`, with NaN for None. `least` has an entry for each query."""
+        bound, least = self._bound(max(map(len, (*queries, *targets)), default=0)), least[:, None]
+        if bound is None:
             found = self.scores(queries, targets)
-        elif (bound := self._plans.bound(longest)) is None or bound[0] is self._plans[longest].solver:
-            found = score_matrix(self._plans, *coded, 1)
         else:
-            found = bound[0].scores(*coded) / bound[1]
-            hopeful = np.argwhere(found + TOLERANCE * np.abs(found.clip(min=-1)) >= least).tolist()
-            found[:] = np.nan
-            for row, column in hopeful:
+            coded = _encode(self._alphabets[0], queries, "query"), _encode(self._alphabets[1], targets, "target")
+            found = np.full((len(queries), len(targets)), np.nan)
+            for row, column in np.argwhere(bound[0].scores(*coded) / bound[1] >= _just_below(least)).tolist():
                 checkpoint()
                 found[row, column] = self.score(queries[row], targets[column])
         return np.where(found >= least, found, np.nan)
@@ -116,6 +119,13 @@ class Planner:
             return in_chunks(partial(trace_pairs, self._plans), *_pairs(*coded, paired), threads)
         return in_chunks(partial(_each, self.trace), *_pairs(queries, targets, paired), threads)
 
+    def _bound(self, longest: int) -> tuple[Solver, float] | None:
+        """`Plans.bound`, where that is faster than the exact answer."""
+        if self._scheme.is_distance:
+            raise PathgraphError(f"the scheme {self._scheme.name} gives distances, and not scores")
+        bound = None if self._varies else self._plans.bound(longest)
+        return None if bound is None or bound[0] is self._plans[longest].solver else bound
+
     def _prepare(self, query: Letters, target: Letters) -> tuple[Plan, Codes, Codes]:
         alphabets, plans = self._alphabets, self._plans
         if self._varies and (alphabets := self._scheme.alphabets_for([query], [target])) is not self._alphabets:
@@ -140,6 +150,11 @@ class Planner:
             for m, n in _largest(set(zip(heights, widths, strict=True))) if paired else [(max(heights), max(widths))]:
                 threads = self._plans.threads_within_memory(m, n, trace, threads)
         return coded, threads
+
+
+def _just_below(score: Any) -> Any:
+    """Sums of floats may round up past a bound."""
+    return score - TOLERANCE * abs(score)
 
 
 def _encode(alphabet: Alphabet, sequences: Sequence[Letters], role: str) -> list[Codes]:
