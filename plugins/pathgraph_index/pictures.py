@@ -24,6 +24,7 @@ def dot_plot(path: Path, found: Rows, queries: Sequence[Record], targets: Sequen
             axis.set_label_text(records[0].name + (f" and {len(records) - 1:,} more" if records[1:] else ""))
             axis.set_major_formatter("{x:,.0f}")
             axis.get_major_locator().set_params(integer=True, nbins=6)
+            axis.remove_overlapping_locs = False  # Minor ticks are the borders of records.
             axis.set_ticks(offsets[1:-1] if len(records) <= _MOST_BORDERS else [], minor=True)
             axes.set(**{"ylim": (max(1, offsets[-1]), 0)} if side == "query" else {"xlim": (0, max(1, offsets[-1]))})
         for strand, colour, label in ((1, "#0072b2", "same strand"), (-1, "#d55e00", "opposite strands")):
