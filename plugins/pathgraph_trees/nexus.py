@@ -1,0 +1,74 @@
+"""The tree blocks of NEXUS files."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pathgraph_trees.newick import ROOTINGS, next_tree
+from pathgraph_trees.scanner import COMMENT, MARK, Scanner, token_pattern
+from pathgraph_trees.tree import Tree, quoted
+
+_TOKENS = token_pattern(",;=", r"[^\s\[\],;='][^\s\[\],;=]*")
+_MARKS = {rooted: f"[{comment}] " for comment, rooted in ROOTINGS.items()}
+
+
+def nexus_trees(scanner: Scanner) -> Iterator[Tree]:
+    """The trees of all TREES blocks. Other blocks, but for the labels of TAXA, are passed over."""
+    block, numbered, translated = "", dict[str, str](), dict[str, str]()
+    words = ((kind, token) for kind, token in scanner.tokens(_TOKENS) if kind != COMMENT)
+    next(words)  # The opening #NEXUS
+    for _, word in words:
+        command = word.lower()
+        if block == "trees" and command in ("tree", "utree"):
+            name = " ".join(token for _, token in _until("=", words, scanner) if token != "*")
+            if (tree := next_tree(scanner, name, numbered | translated)) is None:
+                raise scanner.error("the text ends where a tree should begin")
+            yield replace(tree, rooted=False) if command == "utree" else tree
+        elif command != ";":
+            rest = _until(";", words, scanner)
+            if command == "begin":
+                block, translated = "".join(token for _, token in rest).lower(), {}
+            elif command == "taxlabels":
+                labels = [token for _, token in rest]
+                numbered = {str(at): label for at, label in enumerate(labels, 1)} | {label: label for label in labels}
+            elif command == "translate" and block == "trees":
+                translated = _translations(rest, scanner)
+            else:
+                for _ in rest:
+                    pass
+
+
+def _until(mark: str, words: Iterator[tuple[int, str]], scanner: Scanner) -> Iterator[tuple[int, str]]:
+    """The tokens before `mark`. A last ';' may be missing, as it is while a sampler still writes."""
+    for word in words:
+        if word == (MARK, mark):
+            return
+        if word == (MARK, ";"):
+            raise scanner.error(f"a {mark!r} is missing before this", "write: tree NAME = (...);")
+        yield word
+
+
+def _translations(words: Iterator[tuple[int, str]], scanner: Scanner) -> dict[str, str]:
+    table: dict[str, str] = {}
+    entry: list[str] = []
+    for kind, token in (word for part in (words, [(MARK, ",")]) for word in part):
+        if kind != MARK:
+            entry.append(token)
+        if len(entry) > 2 or (kind == MARK and len(entry) == 1):
+            raise scanner.error("a translate table holds pairs of a key and a name, between commas")
+        if kind == MARK and entry:
+            if table.setdefault(entry[0], entry[1]) != entry[1]:
+                raise scanner.error(f"the translate table has the key {entry[0]!r} twice")
+            entry = []
+    return table
+
+
+def nexus_lines(trees: Sequence[Tree]) -> Iterator[str]:
+    """A NEXUS file of the trees, which unlike Newick keeps their names."""
+    taxa = dict.fromkeys(taxon for tree in trees for taxon in tree.taxa if taxon)
+    yield from ("#NEXUS", "begin taxa;", f"  dimensions ntax={len(taxa)};", "  taxlabels")
+    yield from (f"    {quoted(taxon)}" for taxon in taxa)
+    yield from ("  ;", "end;", "begin trees;")
+    for number, tree in enumerate(trees, 1):
+        mark = "" if tree.rooted is None else _MARKS[tree.rooted]
+        yield f"  tree {quoted(tree.name or f'tree{number}')} = {mark}{tree.newick()}"
+    yield "end;"

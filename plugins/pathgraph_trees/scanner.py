@@ -1,0 +1,61 @@
+"""The tokens that Newick and NEXUS share: quoted words, nested comments, and where they stand."""
+
+import re
+from collections.abc import Iterator
+
+from pathgraph import PathgraphError, Place
+
+MARK, WORD, QUOTED, COMMENT = range(1, 5)
+"""The kinds of token."""
+
+_BRACKET = re.compile(r"[\[\]]")
+
+
+def token_pattern(marks: str, word: str) -> re.Pattern[str]:
+    """A pattern with a group for each kind of token. A quote that never closes matches as a mark."""
+    return re.compile(rf"\s*+(?:([{marks}\]]|'(?!(?:[^']|'')*+'))|({word})|'((?:[^']|'')*+)'|(\[))")
+
+
+class Scanner:
+    """A position in a text. Each reader draws tokens by its own pattern, and the next goes on from there."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self.text, self.file = text, file
+        self.start = self.stop = 0
+        """Where the last token stands."""
+        self._counted, self._line = 0, 1
+
+    def tokens(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, str]]:
+        """The kind and text of each token, without its quotes or brackets."""
+        text, match = self.text, pattern.match
+        while found := match(text, self.stop):
+            kind = found.lastindex or MARK
+            self.start, self.stop, token = found.start(kind), found.end(), found[kind]
+            if kind == COMMENT:
+                token = self._comment()
+            elif kind == QUOTED:
+                token = token.replace("''", "'")
+            elif token == "'":
+                raise self.error("this quote is never closed")
+            yield kind, token
+
+    def _comment(self) -> str:
+        depth = 0
+        for bracket in _BRACKET.finditer(self.text, self.start):
+            if not (depth := depth + (1 if bracket[0] == "[" else -1)):
+                self.stop = bracket.end()
+                return self.text[self.start + 1 : bracket.start()]
+        raise self.error("this comment is never closed")
+
+    def line(self) -> Place:
+        """The line of the last token."""
+        self._line += self.text.count("\n", self._counted, self.start)
+        self._counted = self.start
+        return Place(self.file, self._line)
+
+    def error(self, cause: str, hint: str | None = None) -> PathgraphError:
+        """A fault at the last token."""
+        begin = self.text.rfind("\n", 0, self.start) + 1
+        text = self.text[begin:].partition("\n")[0]
+        place = Place(self.file, self.line().line, self.start - begin + 1, self.stop - self.start, text)
+        return PathgraphError(cause, place, hint)
