@@ -79,7 +79,7 @@ def fm_index() -> Iterator[Result]:
 def growth() -> Iterator[Result]:
     """Building an FM index of ten times the size: its time in this process, and the peak memory of the command."""
     relatives = _relatives()
-    times = race({"one": lambda: FMIndex(_genome(), "dna"), "ten": lambda: FMIndex(relatives, "dna")}, 2, same=False)
+    times = race({"one": lambda: FMIndex(_genome(), "dna")}, 8) | race({"ten": lambda: FMIndex(relatives, "dna")}, 3)
     yield Result("FM index, 10 times the size", times["ten"], "one genome", times["one"], 15, at_most=True)
     if sys.platform == "linux":
         with tempfile.TemporaryDirectory() as folder:
