@@ -1,7 +1,7 @@
 """Motifs: short patterns without gaps, described by how often each letter stands at each position.
 
-A `Motif` comes from its sites, or from a file through `read_motifs`. `find_motifs` discovers them in unaligned sequences,
-by Gibbs sampling (`gibbs`) or by branch and bound (`exact`), which also gives `median_strings`. A `WeightMatrix` scans
+A `Motif` comes from its sites, or from a file through `read_motifs`. `find_motifs` discovers them in sequences, by
+Gibbs sampling (`gibbs`) or by branch and bound (`exact`), which also gives `median_strings`. A `WeightMatrix` scans
 sequences for a motif, with exact p-values.
 """
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from pathgraph import PathgraphError, progress
 from pathgraph.model import Codes
-from pathgraph_motifs.exact_loops import search_starts, search_words
+from pathgraph_motifs.exact_loops import LANES, search_starts, search_words
 from pathgraph_motifs.windows import Indices, Windows
 from pathgraph_seq import Record
 
@@ -63,12 +63,18 @@ def best_sites(windows: Windows, effort: float) -> Indices:
 def best_words(windows: Windows, limit: int, effort: float) -> tuple[list[Indices], int]:
     """Branch on letters."""
     letters, ends = _table(windows)
-    columns, misses = letters.T.copy(), np.zeros((windows.width + 1, len(letters)), np.uint8)
+    # Each record's last window is repeated to fill its last vector.
+    repeats, padding = np.ones(len(letters), int), -np.diff(ends, prepend=0) % LANES
+    repeats[ends - 1] += padding
+    ends, codes = ends + padding.cumsum(), np.arange(len(windows.alphabet.core), dtype=np.uint8)
+    _check_size(int(ends[-1]) * len(codes), windows)
+    matches = np.ascontiguousarray(letters.repeat(repeats, axis=0).T[:, None] == codes[:, None]).view(np.int8)
+    sums = np.zeros((windows.width + 1, ends[-1]), np.int8)
 
     def stage(first: int) -> tuple[Callable[..., int], tuple[object, ...]]:
-        return search_words, (columns[first:], ends, misses, len(windows.alphabet.core))
+        return search_words, (matches[first:], ends, sums)
 
-    return _solve(stage, windows.width, len(ends), len(letters) // 8 + 8 * len(ends), limit, effort)
+    return _solve(stage, windows.width, len(ends), int(ends[-1]) // LANES + 2 * len(ends), limit, effort)
 
 
 def best_starts(windows: Windows, effort: float) -> Indices:
@@ -86,10 +92,15 @@ def best_starts(windows: Windows, effort: float) -> Indices:
 
 def _table(windows: Windows) -> tuple[Codes, Indices]:
     """The letters of each window, and where those of each record end."""
-    if len(windows.starts) * windows.width > _LARGEST_TABLE:
-        raise _too_large(f"{len(windows.starts):,} windows of {windows.width} letters")
+    _check_size(len(windows.starts), windows)
     letters = np.lib.stride_tricks.sliding_window_view(windows.text, windows.width)[windows.starts]
     return letters, windows.sizes[windows.sizes > 0].cumsum()
+
+
+def _check_size(rows: int, windows: Windows) -> None:
+    if rows * windows.width > _LARGEST_TABLE:
+        cause = f"an exact search cannot hold {len(windows.starts):,} windows of {windows.width} letters"
+        raise PathgraphError(cause, hint="sample with 'pathgraph motif find', without --exact")
 
 
 def _solve(stage: Stage, levels: int, worst: int, work: int, limit: int, effort: float) -> tuple[list[Indices], int]:
@@ -118,9 +129,5 @@ def _solve(stage: Stage, levels: int, worst: int, work: int, limit: int, effort:
 def _budget(calls: int, advance: Callable[[float], None]) -> Iterator[None]:
     for _ in range(calls):
         yield advance(1)
-    raise _too_large("this width and these sequences, within its effort")
-
-
-def _too_large(what: str) -> PathgraphError:
-    hint = "lower the width, raise --effort, or sample with 'pathgraph motif find' and without --exact"
-    return PathgraphError(f"an exact search cannot take {what}", hint=hint)
+    hint = "lower the width, raise --effort, or sample with 'pathgraph motif find', without --exact"
+    raise PathgraphError("the exact search is not finished, and gives up", hint=hint)

@@ -6,42 +6,38 @@ depth: -1 when it is done, and `len(path)` at a leaf whose cost, the last of `co
 
 from typing import Any
 
-import numpy as np
-
 from pathgraph import compiled
+from pathgraph.kernels.simd import add, largest, load, maximum, store
+
+LANES = 32
 
 
 @compiled
 def search_words(
-    path: Any,
-    depth: int,
-    steps: int,
-    bound: int,
-    rest: Any,
-    costs: Any,
-    columns: Any,
-    ends: Any,
-    misses: Any,
-    size: int,
+    path: Any, depth: int, steps: int, bound: int, rest: Any, costs: Any, matches: Any, ends: Any, sums: Any
 ) -> int:
     """Choose a word letter by letter. Its cost so far is the sum of each sequence's fewest mismatches.
 
-    `columns[k]` has letter k of every window, and `ends` says where each sequence's windows stop. `misses[d]` has the
-    mismatches of the first d letters with each window. The letters from d on cost at least `rest[d]`.
+    `matches[k, a]` marks the windows with the letter a at k, and `sums[d]` counts each window's matches with the first
+    d letters. A sequence's windows stop at its entry of `ends`, a multiple of `LANES`. The letters from d on cost at
+    least `rest[d]`.
     """
     for _ in range(steps):
         path[depth] += 1
-        if path[depth] == size:
+        if path[depth] == matches.shape[1]:
             depth -= 1
             if depth < 0:
                 break
             continue
-        letter, total, start = np.uint8(path[depth]), rest[depth + 1], 0
+        row, before, after = matches[depth, path[depth]], sums[depth], sums[depth + 1]
+        total, start = rest[depth + 1], 0
         for end in ends:
-            column, before, after = columns[depth, start:end], misses[depth, start:end], misses[depth + 1, start:end]
-            for i in range(len(after)):
-                after[i] = before[i] + np.uint8(column[i] != letter)
-            total, start = total + _least(after), end
+            best = load(before, start, LANES)
+            for at in range(start, end, LANES):
+                now = add(load(before, at, LANES), load(row, at, LANES))
+                store(after, at, now)
+                best = maximum(best, now)
+            total, start = total + depth + 1 - largest(best), end
             if total >= bound:
                 break
         if total < bound:
@@ -97,10 +93,3 @@ def search_starts(
                 for letter in range(counts.shape[2]):
                     gains[depth, k, letter] = counts[depth, k, letter] == most
     return depth
-
-
-def _least(values: Any) -> Any:
-    least = np.uint8(255)
-    for i in range(len(values)):
-        least = min(least, values[i])
-    return least

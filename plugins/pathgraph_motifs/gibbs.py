@@ -50,7 +50,7 @@ class Sampler:
         return np.asarray(sites[sites >= 0])
 
     def evidence(self, starts: Indices) -> float:
-        """The log of how much likelier the sequences are with just these sites, prior included, than without a motif."""
+        """The log of the chance of the sequences and just these sites, over that of the sequences without a motif."""
         windows, present = self._windows, len(starts)
         owners = np.searchsorted(windows.firsts, starts, "right") - 1
         total = self._column_evidence(windows.counts(starts)).sum() - np.log(windows.sizes[owners]).sum()
@@ -116,7 +116,7 @@ class Sampler:
         return np.where(inside & self._windows.is_start.take(sites, mode="clip"), sites, -1)
 
     def _seeded(self) -> Iterator[Indices]:
-        """States with a site round a short word, in the order of how far more records have it than chance would give."""
+        """States with sites round a short word. The words that most exceed their chance number of records lead."""
         windows, length = self._windows, min(self._windows.width, _SEED_LETTERS[self._size])
         middles = windows.starts + (windows.width - length) // 2
         words, chances = np.zeros(len(middles), int), np.ones(1)

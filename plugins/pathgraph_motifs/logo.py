@@ -18,7 +18,7 @@ _AMINO_ACIDS = {letter: colour for group, colour in _GROUPS.items() for letter i
 
 
 def draw_logos(path: Path, motifs: Sequence[Motif]) -> None:
-    """A logo for each motif. A stack is as high as its position's information, and its letters share it by frequency."""
+    """A logo for each motif. The letters of a position share its information by their frequencies."""
     from matplotlib.patches import PathPatch
     from matplotlib.transforms import Affine2D
 

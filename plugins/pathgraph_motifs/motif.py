@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -59,7 +60,7 @@ class Motif:
             counts += meanings[known.encode(site.letters, f"the site {site.name!r}", site.place)]
         return cls(name, counts, known.name)
 
-    @property
+    @cached_property
     def letters(self) -> tuple[str, ...]:
         return alphabet_called(self.alphabet).core
 

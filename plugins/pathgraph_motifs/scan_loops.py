@@ -13,7 +13,6 @@ def window_totals(codes: Any, gains: Any, totals: Any) -> None:
 
     Comparing with four letters at a time takes the place of a lookup, which lets the loop run in SIMD lanes on any CPU.
     """
-    nothing = gains.dtype.type(0)
     for start in range(0, len(totals), _TILE):
         tile = totals[start : start + _TILE]
         tile[:] = 0
@@ -24,5 +23,4 @@ def window_totals(codes: Any, gains: Any, totals: Any) -> None:
                 offset = codes.dtype.type(first)
                 for i in range(len(tile)):
                     x = codes.dtype.type(letters[i] - offset)
-                    low, high = a if x == 0 else b if x == 1 else nothing, c if x == 2 else d if x == 3 else nothing
-                    tile[i] += low | high
+                    tile[i] += (x == 0) * a + (x == 1) * b + (x == 2) * c + (x == 3) * d

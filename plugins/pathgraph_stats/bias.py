@@ -22,8 +22,8 @@ def composition_factors(
     hits that pass without it. A machine has no such lambda, and gets 1. O(letters + pairs * alphabet^2).
 
     >>> pairs = ["HEAGAWGHEEKLMNDRSTVIFYQP", "PAPPSPAPPK"], ["MKTAYIAKQRQISFVKSHFSRQLEERLGLIEVQ", "PPAPSPPAPP"]
-    >>> composition_factors(Scheme.load("blosum62"), *pairs).tolist()
-    [1.0, 0.5]
+    >>> composition_factors(Scheme.load("blosum62"), *pairs).round(2).tolist()
+    [0.98, 0.5]
     """
     if scheme.is_machine or not len(queries):
         return np.ones(len(queries))

@@ -58,9 +58,9 @@ def evalue(score: float, null: Null, *, query_length: int, target_length: int, t
     """
     if not 0 <= score < math.inf:
         raise PathgraphError(f"a local score cannot be {score:g}")
-    if not (query_length >= 1 and 1 <= targets <= target_length):
+    if not (1 <= query_length < 1e30 and 1 <= targets <= target_length < 1e30):
         cause = f"cannot search {targets:,} targets of {target_length:,} letters in all with {query_length:,} letters"
-        raise PathgraphError(cause, hint="each sequence needs at least one letter")
+        raise PathgraphError(cause, hint="each sequence needs at least one letter, and a length is below 1e30")
     found, search = _statistics(null), (float(query_length), float(target_length), targets)
     row = {
         "score": score,

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from pathgraph import OutputPath, PathgraphError, PathOrText, Table, atomic_writer, registered
+from pathgraph import PathgraphError, PathOrText, Table, registered
 from pathgraph.scheme import Matrix
 from pathgraph_seq import guess_alphabet
 from pathgraph_stats.blocks import cut_blocks, read_rows
@@ -35,13 +35,11 @@ class Units:
     Args:
         bits: The unit of scores. BLOSUM62 has 0.5, and PAM250 about 0.333.
         round: Round scores to whole numbers, or else keep six decimals.
-        save: Also write the matrix to this file. A spec keeps it this way.
     """
 
     _: KW_ONLY
     bits: float = 0.5
     round: bool = True
-    save: OutputPath | None = None
 
 
 @dataclass(frozen=True)
@@ -58,11 +56,7 @@ class Built(Table):
             "letters": list(matrix.rows),
             "scores": [[x if math.isfinite(x) else str(x) for x in scores] for scores in matrix.values],
         }
-        table = cls(tuple(row), [row], metrics=_METRICS)
-        if units.save:
-            with atomic_writer(units.save) as stream:
-                stream.writelines(table.lines("matrix"))
-        return table
+        return cls(tuple(row), [row], metrics=_METRICS)
 
     def as_matrix(self) -> Iterator[str]:
         """NCBI's text format, which `--set matrix=FILE` reads, with the figures as comments."""

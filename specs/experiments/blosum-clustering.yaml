@@ -1,0 +1,8 @@
+title: How does clustering change a matrix that is built from Pfam's seed alignments?
+task: matrix blosum
+with:
+  alignments: ../data/pfam/*.afa
+  alphabet: protein
+  pseudocount: 1
+sweep:
+  identity: [45, 62, 80, 100]
