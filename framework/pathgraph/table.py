@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 from pathgraph.errors import PathgraphError
 
 _ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
-# What a spreadsheet would run or unquote. An aligned row such as -ACG- can call nothing, and stays.
-_FORMULA = re.compile(r'\s*[=+@"]|\s*-(?![A-Za-z*-]*$)')
+# What a spreadsheet would run or unquote. A strand, or an aligned row such as -ACG-, can call nothing and stays.
+_FORMULA = re.compile(r'\s*[=@"]|\s*\+(?!$)|\s*-(?![A-Za-z*-]*$)')
 
 
 @dataclass(frozen=True)
