@@ -1,0 +1,51 @@
+"""The distances from which a guide tree is built.
+
+They only need to rank relatives, so they come from fixed schemes of small whole numbers, which the SIMD scan runs
+fastest. It also means that schemes are compared on the same tree.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from pathgraph import PathgraphError, progress
+from pathgraph.model import Scores
+from pathgraph.scheme import Alphabet
+from pathgraph_align import Aligner
+
+_SCHEMES = {"protein": "blosum62", "dna": "dna", "rna": "dna"}
+_ROWS_AT_ONCE = 64
+_BYTES_PER_PAIR = 24  # The matrix, and the copies that building a tree takes.
+
+
+def distances(sequences: Sequence[str], alphabet: Alphabet, memory: int, threads: int) -> Scores:
+    """From 0 to 1: how far the local score of each pair falls short of the lesser of their scores with themselves.
+
+    For other letters than those of proteins and nucleic acids, it is the edit distance over the greater length.
+    """
+    if (count := len(sequences)) < 3:
+        return 1 - np.eye(count)
+    if (needed := _BYTES_PER_PAIR * count**2) > memory:
+        cause = f"a guide tree for {count:,} sequences needs {-(-needed >> 20):,}M, which is over the budget"
+        raise PathgraphError(cause, hint="raise --memory")
+    aligner, lengths = _aligner(_SCHEMES.get(alphabet.name, "edit")), np.array([len(s) for s in sequences])
+    order = np.argsort(lengths, kind="stable")
+    ordered, scores = [alphabet.canonical(sequences[at]) for at in order], np.empty((count, count))
+    with progress("distances", int(lengths.sum()) ** 2 / 2) as advance:
+        for first in range(0, count, _ROWS_AT_ONCE):
+            rows, columns = order[first : (last := first + _ROWS_AT_ONCE)], order[:last]
+            block = aligner.scores(ordered[first:last], ordered[:last], threads)
+            scores[np.ix_(rows, columns)], scores[np.ix_(columns, rows)] = block, block.T
+            advance(float(lengths[rows].sum() * (lengths[columns].sum() - lengths[rows].sum() / 2)))
+    if aligner.scheme.is_distance:
+        return np.asarray(scores / np.maximum.outer(lengths, lengths))
+    own = np.maximum(scores.diagonal(), 1)
+    np.divide(scores, np.minimum.outer(own, own), out=scores)
+    np.fill_diagonal(scores, 1)
+    return np.asarray(np.subtract(1, scores, out=scores).clip(0, out=scores))
+
+
+@cache
+def _aligner(scheme: str) -> Aligner:
+    return Aligner(scheme, "global" if scheme == "edit" else "local")
