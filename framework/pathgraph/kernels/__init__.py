@@ -11,12 +11,32 @@ is scalar, for gap costs that no few states can express. `walk` reads the decisi
 
 Any other model is first bound to its sequences as a `Grid`, which has a cell too. A grid also has a
 `Table`, filled by the scalar `sweeps` under any semiring, on which `pathgraph.questions` stands.
+
+Two schedules under the same semirings read one sequence against a fixed machine: a `Trellis` for any graph of
+states, and a `Ladder` for a chain of like nodes.
 """
 
+from pathgraph.kernels.ladder import Ladder
+from pathgraph.kernels.ladder_stripes import Flanks
+from pathgraph.kernels.memory import parse_size
 from pathgraph.kernels.planner import Planner
 from pathgraph.kernels.plans import Plan
 from pathgraph.kernels.shapes import GapShape, gap_shape
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.threads import in_order, thread_count
+from pathgraph.kernels.trellis import Trellis
 
-__all__ = ["GapShape", "Plan", "Planner", "Problem", "Solver", "gap_shape", "in_order", "thread_count"]
+__all__ = [
+    "Flanks",
+    "GapShape",
+    "Ladder",
+    "Plan",
+    "Planner",
+    "Problem",
+    "Solver",
+    "Trellis",
+    "gap_shape",
+    "in_order",
+    "parse_size",
+    "thread_count",
+]

@@ -1,0 +1,91 @@
+"""The operations of `scalars` for vectors of floats, so that one `Spelling` of a semiring serves both.
+
+Importing this gives such vectors `+` and `*`. Kernels use the same lanes on every CPU and fuse nothing, so sums
+are rounded alike everywhere.
+"""
+
+# mypy: allow-untyped-decorators
+
+import math
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, type_callable
+
+from pathgraph.kernels import scalars
+from pathgraph.kernels.simd import Typed, Vector, _broadcast, _shuffle, _typed
+
+
+def _teach(symbol: Any, instruction: str) -> None:
+    type_callable(symbol)(lambda _: lambda a, b: a if isinstance(a, Vector) and a.dtype in types.real_domain else None)
+    lower_builtin(symbol, Vector, Vector)(lambda _, builder, __, operands: getattr(builder, instruction)(*operands))
+
+
+_teach(operator.add, "fadd")
+_teach(operator.mul, "fmul")
+
+
+@intrinsic
+def larger(typing: Any, a: Any, b: Any) -> Typed:
+    """Of two floats, or lane by lane."""
+    return _typed(a(a, a), lambda _, builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+
+
+@intrinsic
+def log_add(typing: Any, a: Any, b: Any) -> Typed:
+    """Of two floats, or lane by lane. No CPU has this, so lanes take turns."""
+
+    def build(context: Any, builder: Any, x: Any, y: Any) -> Any:
+        def scalar(*operands: Any) -> Any:
+            signature = types.float64(types.float64, types.float64)
+            return context.compile_internal(builder, scalars.log_add.py_func, signature, operands)
+
+        if not isinstance(a, Vector):
+            return scalar(x, y)
+        for lane in map(ir.IntType(32), range(a.count)):
+            x = builder.insert_element(x, scalar(*(builder.extract_element(side, lane) for side in (x, y))), lane)
+        return x
+
+    return _typed(a(a, a), build)
+
+
+@intrinsic
+def negated_positives(typing: Any, vector: Any) -> Typed:
+    """Minus each lane that is above 0, and minus infinity for the others. The largest of these is the faintest."""
+
+    def build(context: Any, builder: Any, value: Any) -> Any:
+        zero, lowest = (ir.Constant(value.type, [constant] * vector.count) for constant in (0.0, -math.inf))
+        return builder.select(builder.fcmp_ordered(">", value, zero), builder.fneg(value), lowest)
+
+    return _typed(vector(vector), build)
+
+
+@intrinsic
+def noted(typing: Any, notes: Any, note: Any, offer: Any, best: Any) -> Typed:
+    """A vector of integers, with `note` in the lanes where `offer` beats `best`."""
+
+    def build(context: Any, builder: Any, old: Any, new: Any, a: Any, b: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", a, b), _broadcast(builder, new, old.type), old)
+
+    return _typed(notes(notes, notes.dtype, offer, offer), build)
+
+
+@intrinsic
+def mirrored(typing: Any, vector: Any) -> Typed:
+    """The lanes in reverse."""
+    return _typed(vector(vector), lambda _, builder, x: _shuffle(builder, x, x, reversed(range(vector.count))))
+
+
+@intrinsic(prefer_literal=True)
+def shifted(typing: Any, vector: Any, lanes: Any, scalar: Any) -> Typed:
+    """`vector` moved up by a constant number of `lanes`, with `scalar` in those that it leaves."""
+    if not isinstance(lanes, types.IntegerLiteral):
+        return None
+    first = vector.count - lanes.literal_value
+
+    def build(context: Any, builder: Any, value: Any, _: Any, filler: Any) -> Any:
+        return _shuffle(builder, _broadcast(builder, filler, value.type), value, range(first, first + vector.count))
+
+    return _typed(vector(vector, lanes, vector.dtype), build)

@@ -1,0 +1,101 @@
+"""Laying a `Ladder` out in lanes, and sweeping it."""
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph.kernels.ladder_source import Shape, ladder_kernel
+from pathgraph.kernels.memory import allocate
+from pathgraph.kernels.sweeps import Spelling
+from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
+from pathgraph.kernels.trellis_source import LANES
+from pathgraph.kernels.trellis_sweep import lifted
+from pathgraph.model import Codes, Scores
+
+if TYPE_CHECKING:
+    from pathgraph.kernels.ladder import Ladder
+
+BEFORE, AFTER, END, OFFSET = range(4)
+"""The columns that a sweep records for each row."""
+
+_FAINTEST_ROUGH_CARRY = math.log(1e-15)  # Less would add nothing, and leads to numbers that some CPUs are slow with.
+
+
+class Flanks(NamedTuple):
+    """The weights of a path outside the chain."""
+
+    stay: float = 0.0
+    """Of each letter before, between or after the passes."""
+    again: float = -math.inf
+    """Of each pass after the first."""
+
+
+class Stripes:
+    """A ladder's weights for one semiring and direction. If `rough`, they have 32 bits and twice the lanes."""
+
+    def __init__(self, ladder: "Ladder", ring: Spelling, backwards: bool, rough: bool) -> None:
+        self._ring, self._nodes, self._dtype = ring, len(ladder.emissions), np.float32 if rough else np.float64
+        numbers, steps = {name: number for number, name in enumerate(ladder.states)}, tuple(ladder.states.values())
+        lanes = LANES << rough
+        emissions, entries, exits = (padded(part, lanes) for part in (ladder.emissions, ladder.entries, ladder.exits))
+        self.size, self.stride = len(entries), len(entries) * len(steps)
+        arcs = {
+            (numbers[tail], numbers[head]): np.append(weights, np.full(self.size - self._nodes, -math.inf))
+            for (tail, head), weights in ladder.moves.items()
+        }
+        if backwards:  # Padding first keeps a reversed row the mirror image of a forward one.
+            emissions, entries, exits = emissions[::-1], exits[::-1], entries[::-1]
+            arcs = {(head, tail): weights[::-1] for (tail, head), weights in arcs.items()}
+        self.shape = Shape(steps, tuple(sorted(arcs)), lanes)
+        arriving = {arc: arcs[arc][:-1] if steps[arc[1]][0] else arcs[arc][1:] for arc in self.shape.arcs}
+        weights = striped(np.column_stack([entries, exits, *arriving.values()]), lanes)
+        self.weights = self._aligned(weights.reshape(len(weights), -1, lanes).swapaxes(0, 1)).ravel()
+        self._emissions = self._aligned(scores := striped(emissions, lanes))
+        self.undone = self._aligned(np.where(scores > -math.inf, -scores, -math.inf))
+        skipping = self.shape.skipping
+        carries = self._carries(arriving.get((skipping, skipping), np.full(self.size, -math.inf)))
+        faintest = _FAINTEST_ROUGH_CARRY if rough else -math.inf
+        self._carrying = [self._aligned(np.where(part < faintest, -math.inf, part)) for part in carries]
+
+    def _carries(self, loop: Scores) -> tuple[Scores, Scores]:
+        """The weight of skipping from a lane's first node to each of its others, and to the first of later lanes."""
+        by_lane = loop.reshape(self.shape.lanes, -1)
+        reaches = np.pad(by_lane[:, 1:], ((0, 0), (1, 0))).cumsum(axis=1)
+        hops = [np.append(-math.inf, reaches[:-1, -1] + by_lane[1:, 0])]
+        for hop in self.shape.hops[:-1]:
+            hops.append(hops[-1] + np.append(np.full(hop, -math.inf), hops[-1][:-hop]))
+        return reaches.T, np.array(hops)
+
+    def _aligned(self, logs: Scores) -> NDArray[Any]:
+        (array,) = allocate([(self._dtype, logs.size)])
+        array[:] = lifted(self._ring, logs).ravel()
+        return array.reshape(logs.shape)
+
+    def by_node(self, values: Scores) -> Scores:
+        """With the last axis in the order of the nodes."""
+        vectors = values.reshape(*values.shape[:-1], self.size // self.shape.lanes, self.shape.lanes)
+        return vectors.swapaxes(-1, -2).reshape(values.shape)[..., : self._nodes]
+
+    def sweep(self, codes: Codes, flanks: Flanks, keep: bool) -> tuple[Scores, Scores]:
+        """All rows or only the last, and what is recorded for each."""
+        zero, one, stay, again = lifted(self._ring, np.array([-math.inf, 0, *flanks])).tolist()
+        (values,) = allocate([(self._dtype, self.stride * (len(codes) * keep + 1))])
+        rows, kernel = np.empty((len(codes) + 1, 4)), ladder_kernel(self.shape, self._ring, "sweep")
+        values[: self.stride], rows[0] = zero, (one, zero, zero, 0)
+        arguments = self.weights, self._emissions, *self._carrying, stay, again, values, self.stride * keep, rows
+        for first in range(0, len(codes), together := WORK_PER_CALL // self.size + 1):
+            checkpoint()
+            kernel.run(codes, first, min(first + together, len(codes)), *arguments)
+        return values, rows
+
+
+def padded(by_node: Scores, lanes: int, value: float = -math.inf) -> Scores:
+    """With nodes added until they fill whole vectors."""
+    return np.concatenate([by_node, np.full((-len(by_node) % lanes, *by_node.shape[1:]), value)])
+
+
+def striped(by_node: Scores, lanes: int) -> Scores:
+    """Each column of a padded table by node, as one row of vectors."""
+    return by_node.reshape(lanes, -1, by_node.shape[1]).transpose(2, 1, 0).reshape(by_node.shape[1], -1)
