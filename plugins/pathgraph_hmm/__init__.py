@@ -1,1 +1,49 @@
-"""Hidden Markov models."""
+"""Hidden Markov models. Their recurrences are the core's: a `Trellis` for any model, and a `Ladder` for a profile.
+
+An `Hmm` comes from arrays or a YAML file (`model_file`), and decodes, scores and samples sequences. `train` estimates
+its probabilities.
+
+A `Profile` comes from an alignment (`building`, `calibration`) or a HMMER3 file (`hmmer_file`). `scoring` makes a local
+aligner of it, with which `search` finds targets and their `domains`, and `aligning` lines sequences up.
+"""
+
+from typing import TYPE_CHECKING
+
+from pathgraph import lazy_exports
+
+if TYPE_CHECKING:
+    from pathgraph_hmm.aligning import align_to_profile
+    from pathgraph_hmm.building import build_profile
+    from pathgraph_hmm.decoding import Decoding
+    from pathgraph_hmm.hmmer_file import read_profiles, write_profiles
+    from pathgraph_hmm.model import Hmm
+    from pathgraph_hmm.profile import Profile
+    from pathgraph_hmm.search import Hit, search_profiles
+    from pathgraph_hmm.training import train
+else:
+    __getattr__ = lazy_exports(
+        __name__,
+        Decoding="decoding",
+        Hit="search",
+        Hmm="model",
+        Profile="profile",
+        align_to_profile="aligning",
+        build_profile="building",
+        read_profiles="hmmer_file",
+        search_profiles="search",
+        train="training",
+        write_profiles="hmmer_file",
+    )
+
+__all__ = [
+    "Decoding",
+    "Hit",
+    "Hmm",
+    "Profile",
+    "align_to_profile",
+    "build_profile",
+    "read_profiles",
+    "search_profiles",
+    "train",
+    "write_profiles",
+]

@@ -1,0 +1,82 @@
+"""What the commands read: sequences, and BED files of what is known about their states."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+
+from pathgraph import PathgraphError, PathOrText, Place, read_text, suggest
+from pathgraph_hmm.model import Hmm
+from pathgraph_hmm.symbols import encode
+from pathgraph_seq import Record, read_sequences
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A model and sequences.
+
+    Args:
+        model: A model's YAML file, or a shipped one: casino or cpg.
+        sequences: A sequence file, - for standard input, or the letters themselves.
+        input_format: The format of the file, if its content does not tell: any that Biopython reads.
+    """
+
+    model: PathOrText
+    sequences: PathOrText
+    _: KW_ONLY
+    input_format: str | None = None
+
+    def read(self) -> tuple[Hmm, list[Record]]:
+        """The model, and records without blanks whose letters it knows."""
+        hmm, source = Hmm.load(self.model), self.sequences
+        if source != "-" and not os.path.exists(source) and hmm._alphabet.covers("".join(source.split())):  # noqa: PTH110
+            records = [Record("sequence", source)]
+        elif re.fullmatch(r"[\w ]*", source) and not os.path.exists(source):  # noqa: PTH110
+            stranger = next(letter for letter in source if letter != " " and not hmm._alphabet.covers(letter))
+            cause = f"there is no file {source[:40]!r}, and the model has no letter {stranger!r}"
+            raise PathgraphError(cause, hint=f"its letters: {''.join(hmm._alphabet.letters)}")
+        else:
+            records = read_sequences(source, self.input_format)
+        for record in records:
+            encode(record, hmm._alphabet)
+        return hmm, [replace(record, letters="".join(record.letters.split())) for record in records]
+
+
+def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str | None]]:
+    """For each letter of each record, the state or label that a BED file gives it, if any."""
+    paths: list[list[str | None]] = [[None] * len(record.letters) for record in records]
+    by_name = {record.name: known for record, known in zip(records, paths, strict=True)}
+    uses = Counter(record.name for record in records)
+    names = {bed_name(state): state for state, emits in zip(hmm.states, hmm.emits, strict=True) if emits}
+    names |= {bed_name(label): label for label in hmm.emitting_labels}
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        words, place = (
+            [word.strip() for word in line.split("\t")] if "\t" in line else line.split(),
+            Place(str(path), number),
+        )
+        if not any(words) or re.match(r"#|(track|browser) (?!\d)", line.lstrip()):
+            continue
+        if len(words) < 4 or not all(re.fullmatch(r"[0-9]{1,18}", word) for word in words[1:3]):
+            raise PathgraphError(
+                "a line needs a record, a start, an end and a state", place, "such as: rolls 0 40 fair"
+            )
+        record, start, end, name = words[0], int(words[1]), int(words[2]), bed_name(words[3])
+        if uses[record] != 1:
+            cause = f"{uses[record] or 'no'} records are called {record!r}"
+            raise PathgraphError(cause, place, None if uses[record] else suggest(record, list(uses)[:1000], ""))
+        if name not in names:
+            raise PathgraphError(f"{name!r} is no emitting state or label", place, suggest(name, names))
+        if not start <= end <= len(known := by_name[record]):
+            cause = f"{start} to {end} is not within the {len(known):,} letters of {record!r}"
+            raise PathgraphError(cause, place, "BED counts from 0 and leaves out the end")
+        if clash := set(known[start:end]) - {None, names[name]}:
+            raise PathgraphError(f"an earlier line says that some of these letters are {clash.pop()!r}", place)
+        known[start:end] = [names[name]] * (end - start)
+    return paths
+
+
+def bed_name(name: str) -> str:
+    """Blanks become underscores, since many tools split there."""
+    return re.sub(r"\s", "_", name)
