@@ -1,4 +1,4 @@
-"""Coding ASCII text, which `bytes.translate` does at a third of the speed."""
+"""Coding ASCII text straight into an array, which is faster than `bytes.translate`."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,6 +1,6 @@
 """Automata as tables of moves, which the commands write and read."""
 
-import re
+import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -58,17 +58,18 @@ def _rows(shown: Named) -> Iterator[dict[str, Any]]:
 
 
 def read_automaton(path: str | Path) -> Named:
-    """From a table as `Drawable.of` writes it. Cells may also stand between commas or semicolons."""
+    """From a table as `Drawable.of` writes it. Commas or semicolons, and a title above it, are fine too."""
     lines = [(Place(str(path), number), line) for number, line in enumerate(read_text(path).split("\n"), 1)]
     lines = [(place, line) for place, line in lines if line.strip(" \t,;") and not line.startswith("#")]
+    lines = lines[next((at for at, (_, line) in enumerate(lines) if "accepting" in line.lower()), 0) :]
     place, header = lines[0] if lines else (Place(str(path)), "")
     separator = next((mark for mark in ";," if mark in header), "\t")
-    titles = [title.strip().lower() for title in _cells(header, separator)]
+    titles = [title.strip().lower() for title in _cells(header, separator, place)]
     if missing := [column for column in _COLUMNS if column not in titles]:
         raise PathgraphError(f"the header has no column {missing[0]!r}", place, f"it needs {', '.join(_COLUMNS)}")
     moves, states, marked = [], dict[str, None](), dict[str, list[str]](start=[], accepting=[])
     for place, line in lines[1:]:
-        row = dict.fromkeys(_COLUMNS, "") | dict(zip(titles, _cells(line, separator), strict=False))
+        row = dict.fromkeys(_COLUMNS, "") | dict(zip(titles, _cells(line, separator, place), strict=False))
         state, letter, following = row["state"].strip(), _letter(row["letter"], place), row["next"].strip()
         if not state or (letter and not following):
             raise PathgraphError(f"this line names no {'next ' * bool(state)}state", place)
@@ -84,9 +85,11 @@ def read_automaton(path: str | Path) -> Named:
     return Named(Nfa.from_moves(moves, marked["start"], marked["accepting"]), list(names))
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    cells = re.findall(rf'(?:^|{separator})("(?:[^"]|"")*"(?={separator}|$)|[^{separator}]*)', line)
-    return [cell[1:-1].replace('""', '"') if re.fullmatch('".*"', cell) else cell for cell in cells]
+def _cells(line: str, separator: str, place: Place) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, strict=True))
+    except csv.Error as error:
+        raise PathgraphError(f"cannot split this line: {error}", place) from None
 
 
 def _letter(cell: str, place: Place) -> str | None:

@@ -7,6 +7,7 @@ import pytest
 from pathgraph_patterns import read_patterns, sources
 
 GENOME = ">one first\nttGAAT\nTCNNNNGGAC C\n>empty\n>two\nTTCGGTCCGAA\n"
+HEADER = "state,letter,next,start,accepting\n"
 PROSITE = """CC   A header.
 //
 ID   ASN_GLYCOSYLATION; PATTERN.
@@ -118,7 +119,7 @@ def test_subsequence_commands(rows):
 
 
 def test_an_automaton_from_a_file_keeps_its_names(cli, rows):
-    Path("a.csv").write_text("state,letter,next,start,accepting\nq0,0,q0,true\nq0,1,q1\nq1,0,q0,,true\nq1,1,q1\n")
+    Path("a.csv").write_text(f'Ends in 1\n\n{HEADER}"q0",0,q0,true\nq0,1,q1\nq1,0,q0,,true\nq1,1,q1\n')
     steps = rows("automaton", "run", "a.csv", "10110")
     assert [step[2] for step in steps] == [[name] for name in "q0 q1 q0 q1 q1 q0".split()] and not steps[-1][3]
     assert rows("automaton", "compare", "a.csv", "(0+1)*1", "--syntax", "textbook") == [(True, None, None)]
@@ -140,9 +141,6 @@ def test_the_other_automaton_commands(cli, rows):
     assert rows("automaton", "words", "b.tsv", "--limit", 3) == [("101",), ("1001",), ("10001",)]
     assert rows("automaton", "kmp", "aab") == [(1, "a", 0, 0), (2, "a", 1, 1), (3, "b", 0, 0)]
     assert rows("automaton", "keywords", "he", "she")[-1] == ("she", "he", ["she", "he"])
-
-
-HEADER = "state,letter,next,start,accepting\n"
 
 
 @pytest.mark.parametrize(

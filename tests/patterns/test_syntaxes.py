@@ -13,6 +13,7 @@ import pytest
 from pathgraph import PathgraphError
 from pathgraph.automata import count_words, counter_example, words
 from pathgraph_patterns import Finder, compile_pattern, read_patterns
+from pathgraph_seq import read_sequences
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 
@@ -167,8 +168,6 @@ def test_prosite_equals_fuzzpro(folder, pattern, mismatches):
 
 @needs_emboss
 def test_a_real_entry_equals_fuzzpro_on_real_kinases(folder, data):
-    from pathgraph_seq import read_sequences
-
     (entry,) = read_patterns(data / "motifs/prosite/ps00107.txt")
     kinases = read_sequences(data / "profiles/Pkinase.sto")
     check_with_fuzzpro(entry.text, {f"p{n}": record.letters.upper() for n, record in enumerate(kinases)})

@@ -41,9 +41,10 @@ class Nfa:
 
     def __post_init__(self) -> None:
         check_alphabet(self.alphabet)
-        object.__setattr__(self, "moves", tuple(self.moves))
+        # The loops check no bounds, so nobody may change what is checked here.
+        vars(self).update(moves=tuple(self.moves), starts=frozenset(self.starts), accepting=frozenset(self.accepting))
         states = {*self.starts, *self.accepting, *(state for move in self.moves for state in move[::2])}
-        if self.size < 0 or not all(state in range(self.size) for state in states):
+        if self.size < 0 or not all(0 <= state < self.size for state in states):
             raise PathgraphError(f"the automaton has {self.size} states, but names one outside them")
         if not set(range(len(self.alphabet))).issuperset(set().union(*{codes or () for _, codes, _ in self.moves})):
             raise PathgraphError(f"the letter codes of this automaton run from 0 to {len(self.alphabet) - 1}")
