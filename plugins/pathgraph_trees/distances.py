@@ -1,7 +1,5 @@
 """A matrix of distances between named things."""
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -18,7 +16,7 @@ Floats = NDArray[np.float64]
 FORMULA = re.compile(r"'*[=+@-]")
 """A name that a spreadsheet would run. In CSV it gets an apostrophe, which the reader takes off again."""
 
-MOST_TAXA = 30_000
+_MOST_ROWS = 30_000
 _ROUNDING = 1e-6
 _LARGEST = 1e150
 
@@ -90,10 +88,10 @@ def as_distances(given: Distances | ArrayLike) -> Distances:
     return given if isinstance(given, Distances) else Distances(given)
 
 
-def check_count(taxa: int) -> None:
+def check_count(count: int, what: str = "taxa") -> None:
     """Refuse a matrix that would take many gigabytes, before it is made."""
-    if taxa > MOST_TAXA:
-        raise PathgraphError(f"a matrix of distances holds at most {MOST_TAXA:,} taxa, not {taxa:,}")
+    if count > _MOST_ROWS:
+        raise PathgraphError(f"a matrix of distances holds at most {_MOST_ROWS:,} {what}, not {count:,}")
 
 
 def _checked(table: Floats, names: tuple[str, ...]) -> Floats:
@@ -119,6 +117,5 @@ def _checked(table: Floats, names: tuple[str, ...]) -> Floats:
 
 
 def _csv_cell(name: str) -> str:
-    quoting = csv.QUOTE_ALL if re.search(r"[;\s]", name) else csv.QUOTE_MINIMAL
-    csv.writer(cell := io.StringIO(), quoting=quoting).writerow(["'" + name if FORMULA.match(name) else name])
-    return cell.getvalue().removesuffix("\r\n")
+    text = "'" + name if FORMULA.match(name) else name
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\s]', text) else text

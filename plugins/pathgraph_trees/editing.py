@@ -19,6 +19,15 @@ def restrict(tree: Tree, taxa: Iterable[str]) -> Tree:
     return _pruned(tree, _counts(tree, taxa))
 
 
+def shared_taxa(trees: Sequence[Tree]) -> list[str]:
+    """Those that every tree has, in the order of the first. None at all is an error."""
+    shared = list(trees[0].tip_of)
+    for tree in trees[1:]:
+        if not (shared := [taxon for taxon in shared if taxon in tree.tip_of]):
+            raise PathgraphError("no taxon is in all the trees", tree.place)
+    return shared
+
+
 def root_by_outgroup(tree: Tree, outgroup: Iterable[str]) -> Tree:
     """The tree with its root halfway along the branch that parts these taxa from the rest.
 
@@ -143,7 +152,7 @@ def _pruned(tree: Tree, kept: Sequence[int]) -> Tree:
     forks = [0] * len(kept)
     for node in range(1, len(kept)):
         forks[tree.parents[node]] += kept[node] > 0
-    nodes, parents, lengths = [], [], []
+    nodes, parents, lengths = list[int](), [], []
     above: dict[int, tuple[int, float | None]] = {-1: (-1, None)}  # The nearest node that stays, and how far it is.
     for node in (node for node, count in enumerate(kept) if count):
         parent, length = above[tree.parents[node]]

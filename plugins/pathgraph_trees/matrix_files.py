@@ -127,7 +127,7 @@ def _delimited(rows: list[Row], file: str) -> tuple[list[str], Floats]:
     """The header is the first row with a name for each row below it. Titles may stand above."""
     for at, (_, header) in enumerate(rows[:-1]):
         count = len(rows) - at - 1
-        if len(header) == 3 and header[2].lower() == "distance":
+        if len(header) == 3 and header[0] and header[2].lower() == "distance":
             return _pairs(rows[at + 1 :], file)
         if len(header) - count in (0, 1) and (count > 1 or not header[0]):
             return _square([_name(cell) for cell in header[-count:]], rows[at + 1 :], file)
