@@ -55,7 +55,7 @@ class Reading:
         return not self.literal and bool(os.path.exists(source) or _LIKE_A_PATH.fullmatch(source))  # noqa: PTH110
 
     def _file(self, path: str | Path) -> list[Record]:
-        records = list(stream_sequences(path, self.input_format, fallback=SequenceFormat("", _lines)))
+        records = list(stream_sequences(path, self.input_format, fallback=SequenceFormat("", _lines, verbatim=True)))
         if isinstance(records[0], _Plain):
             log.warning("%s has no header '>name', so each line is a record of its own", path)
         return records

@@ -16,5 +16,5 @@ def _lines(pieces: Iterable[str], file: str) -> Iterator[Record]:
     return (Line(f"line{number}", line, Place(file, number)) for number, line in enumerate(lines, 1))
 
 
-TEXT = SequenceFormat("(?!)", lambda text, file: _lines([text], file), stream=_lines)
+TEXT = SequenceFormat("(?!)", lambda text, file: _lines([text], file), stream=_lines, verbatim=True)
 """Plain text, in which each line is a record. No file is taken for it by its opening."""

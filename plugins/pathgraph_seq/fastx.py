@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from pathgraph import PathgraphError, Place
+from pathgraph_seq.pasted import without_numbers
 from pathgraph_seq.records import Record, SequenceFormat
 
 _COMMENTS = ("#", ";", "!")
 
 
-def _name(header: str, place: Place) -> str:
-    """The first word after the marker, or for a bare marker a name from its line."""
-    words = header[1:].split(maxsplit=1)
-    return words[0] if words else f"line{place.line}"
+def _record(header: str, letters: str, place: Place, quality: str | None = None) -> Record:
+    """Its name is the first word after the marker, or for a bare marker comes from its line."""
+    name, description, *_ = *(header[1:].split(maxsplit=1) or [f"line{place.line}"]), ""
+    return Record(name, letters, place, quality, description)
 
 
 def _fasta_lines(pieces: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -34,14 +35,18 @@ def _stream_fasta(pieces: Iterable[str], file: str) -> Iterator[Record]:
     for number, line in _fasta_lines(pieces):
         if line.startswith(">"):
             if header is not None:
-                yield Record(_name(header, place), "".join(parts), place)
+                yield _record(header, _letters(parts), place)
             header, place, parts = line, Place(file, number), []
         elif header is None:
             raise PathgraphError("letters stand before the first header", Place(file, number), "add a line '>name'")
         else:
             parts.append(line)
     if header is not None:
-        yield Record(_name(header, place), "".join(parts), place)
+        yield _record(header, _letters(parts), place)
+
+
+def _letters(lines: list[str]) -> str:
+    return "".join(without_numbers(lines) or lines)
 
 
 def _stream_fastq(pieces: Iterable[str], file: str) -> Iterator[Record]:
@@ -53,19 +58,22 @@ def _stream_fastq(pieces: Iterable[str], file: str) -> Iterator[Record]:
         place = Place(file, number)
         if not header.startswith("@"):
             raise PathgraphError("a FASTQ record must start with '@'", place, "is the record before it too long?")
-        name, parts = _name(header, place), []
+        parts = []
         for _, line in lines:
             if line.startswith("+"):
                 break
             parts.append(line)
         else:
-            raise PathgraphError(f"the record {name!r} has no '+' line", place, "is the file cut short?")
+            cause = f"the record {_record(header, '', place).name!r} has no '+' line"
+            raise PathgraphError(cause, place, "is the file cut short?")
         letters, quality = "".join(parts), ""
         while len(quality) < len(letters) and (following := next(lines, None)):
             quality += following[1]
+        record = _record(header, letters, place, quality)
         if len(quality) != len(letters):
-            raise PathgraphError(f"the record {name!r} has {len(letters)} letters and {len(quality)} qualities", place)
-        yield Record(name, letters, place, quality)
+            cause = f"the record {record.name!r} has {len(letters)} letters and {len(quality)} qualities"
+            raise PathgraphError(cause, place)
+        yield record
 
 
 def _format(opening: str, stream: Callable[[Iterable[str], str], Iterator[Record]]) -> SequenceFormat:

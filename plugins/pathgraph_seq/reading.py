@@ -7,6 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from pathgraph import PathgraphError, Place, registered, stream_text, suggest
+from pathgraph_seq.pasted import BARE, is_bare_sequence, without_stops
 from pathgraph_seq.records import Record, SequenceFormat
 
 _OPENING = 1 << 16  # The characters by which a format is known.
@@ -17,7 +18,7 @@ def read_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bo
     """The records of a file, or of standard input for `-`. It may be gzipped.
 
     The format is known from the content, or `format` names a registered one or any of Bio.SeqIO.
-    The rows of an alignment format lose their gaps, unless `keep_gaps`. No records is an error.
+    Unless `keep_gaps`, the rows of an alignment format lose their gaps, and a protein its last `*`. No records is an error.
     """
     return list(stream_sequences(path, format, keep_gaps=keep_gaps))
 
@@ -30,31 +31,35 @@ def stream_sequences(
     The call itself reads the first record, so a missing, empty or foreign file is refused at once. With a `fallback`,
     a foreign file is read as that format.
     """
-    records, aligned = _open(path, format, fallback)
+    records, chosen = _open(path, format, fallback)
     if (first := next(records, None)) is None:
         raise PathgraphError("this holds no sequences", Place(str(path)))
     records = chain([first], records)
-    if aligned and not keep_gaps:
-        return (replace(record, letters=record.letters.translate(_WITHOUT_GAPS)) for record in records)
-    return records
+    if keep_gaps or chosen.verbatim:
+        return records
+    if chosen.aligned:
+        records = (replace(record, letters=record.letters.translate(_WITHOUT_GAPS)) for record in records)
+    return without_stops(records, str(path))
 
 
-def _open(path: str | Path, format: str | None, fallback: SequenceFormat | None) -> tuple[Iterator[Record], bool]:
-    """The records, and whether they are the rows of an alignment."""
+def _open(
+    path: str | Path, format: str | None, fallback: SequenceFormat | None
+) -> tuple[Iterator[Record], SequenceFormat]:
     known = {name: f for name, f in registered("formats").working().items() if isinstance(f, SequenceFormat)}
     if format is not None and format not in known:
         from pathgraph_seq.biopython import other_formats, read_file
 
         if format not in (others := other_formats()):
             raise PathgraphError(f"unknown input format {format!r}", hint=suggest(format, [*known, *others]))
-        return iter(read_file(Path(path), format)), others[format]
+        chosen = SequenceFormat("", lambda _, file: read_file(Path(file), format), aligned=others[format])
+        return iter(chosen.read("", str(path))), chosen
     rest, opening = stream_text(path), ""
     while len(opening) < _OPENING and (piece := next(rest, None)):
         opening += piece
     chosen = known[format] if format else _detect(opening, known, fallback, Place(str(path)))
     pieces = chain([opening], rest)
     records = chosen.stream(pieces, str(path)) if chosen.stream else chosen.read("".join(pieces), str(path))
-    return iter(records), chosen.aligned
+    return iter(records), chosen
 
 
 def _detect(
@@ -66,6 +71,8 @@ def _detect(
     for candidate in known.values():
         if re.match(candidate.opening, opening):
             return candidate
+    if is_bare_sequence(opening, beyond_doubt=fallback is not None):
+        return BARE
     if fallback:
         return fallback
     hint = "FASTA starts with a line '>name'; name any other format of Biopython with --input-format"

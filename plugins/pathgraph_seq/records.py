@@ -15,6 +15,8 @@ class Record:
     place: Place | None = None
     quality: str | None = None
     """FASTQ's characters, one for each letter."""
+    description: str = ""
+    """What follows the name in a header."""
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,5 @@ class SequenceFormat:
     """Whether its records are the rows of an alignment, with gaps."""
     stream: Callable[[Iterable[str], str], Iterable[Record]] | None = None
     """As `read`, from the text in pieces of whole lines. With it, the file need not fit in memory."""
+    verbatim: bool = False
+    """Whether its records are plain text, in which a last `*` is no stop."""

@@ -36,6 +36,30 @@ def test_fasta_as_people_save_it(folder, data):
     assert read(data) == [("a", "ACGTAC"), ("b", ""), ("c", "GG")]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ">f\n        1 MKVLAAGIVG LSEHHHHHHK\n       21 WW\n//\n",
+        ">f\nMKVLAAGIVG LSEHHHHHHK 20\nWW    22",
+        ">f\nMKVLAAGIVGLSEHHHHHHKWW*\n",
+        "MKVLAAGIVGLSEHHHHHHKWW",
+        "MKVLAAGIVG\nLSEHHHHHHK\nWW*\n",
+        "ORIGIN\n  1 MKVLAAGIVG LSEHHHHHHK\n 21 WW\n//\n",
+    ],
+)
+def test_sequences_as_people_paste_them(folder, text):
+    assert read(text.encode()) == [("f", "MKVLAAGIVGLSEHHHHHHKWW")]
+
+
+def test_digits_and_stops_within_a_sequence_stay(folder):
+    assert read(b">a\n3 1 5\n66\n>b\nAC1\n2GT\n>c\nM*K") == [("a", "3 1 566"), ("b", "AC12GT"), ("c", "M*K")]
+
+
+def test_find_sees_across_the_lines_of_a_sequence_without_a_header(cli):
+    Path("s.txt").write_text("A" * 58 + "GA\nATTC\n")
+    assert cli("find", "s.txt", "--pattern", "gaattc").out.endswith("s\tgaattc\t58\t64\t+\n")
+
+
 def test_fastq_that_wraps_and_whose_qualities_look_like_headers(folder):
     assert read(b"@a\nAC\nGT\n+a\n@@\n+I\n@b\n\n+\n\n@c\nA\n+\n@") == [("a", "ACGT"), ("b", ""), ("c", "A")]
 
@@ -55,7 +79,9 @@ def test_formats_that_biopython_writes(folder, name):
     ("data", "message"),
     [
         (b" \n", "f: the file is empty"),
-        (b"ACGT\n", "f: this is not a known sequence format"),
+        (b"Dear Sir,\n", "f: this is not a known sequence format"),
+        (b"ACGT\nACGTT\n", "f: there is no header, and these lines could be one sequence or one each"),
+        (b"ACGT\nACGT\n", "could be one sequence or one each"),
         (b"\x89PNG\0\0", "f: this is not a text file"),
         (gzip.compress(FASTA.encode(), mtime=0)[:-9], "f: the gzip data is damaged or cut short"),
         (b"@a\nACGT\n+\nIIII\n@b\nAC\n", "f:5: the record 'b' has no '\\+' line"),
@@ -110,7 +136,7 @@ def test_guessing_the_alphabet():
 def test_the_size_of_a_block_changes_nothing(monkeypatch, encoding, ending):
     rng, lines, expected = random.Random(1), [], []
     for number in range(30):
-        body = rng.choices(["ACGT", "a", "", " AC ", "A-C*", "; note"], [9, 9, 1, 1, 1, 1], k=rng.randrange(5))
+        body = rng.choices(["ACGT", "a", "", " AC ", "A*-C", "; note"], [9, 9, 1, 1, 1, 1], k=rng.randrange(5))
         expected.append((f"é{number}", "".join(line.strip() for line in body if ";" not in line), len(lines) + 1))
         lines += [rng.choice([">", " >"]) + f"é{number} x>y", *body]
     monkeypatch.setattr("pathgraph_seq.reading._OPENING", 8)
