@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -56,6 +57,15 @@ def _records(source: IO[str] | Path, name: str, file: str) -> Iterator[Record]:
         yield Record(record.id, str(record.seq), Place(file))
 
 
+def _read_msf(text: str, file: str) -> list[Record]:
+    """Some programs put a wrong length in the header. Each row's own length is still checked."""
+    longest = max(map(int, re.findall(r"Name: .* Len: +(\d{1,9})", text)), default=0)
+    if (stated := re.search(r"MSF: +(\d{1,9})", text)) and int(stated[1]) < longest:
+        log.warning("%s: the header says %s columns, but the rows have %d", file, stated[1], longest)
+        text = f"{text[: stated.start(1)]}{longest}{text[stated.end(1) :]}"
+    return _read(("msf",), text, file)
+
+
 def _format(opening: str, *names: str, aligned: bool = False) -> SequenceFormat:
     return SequenceFormat(opening, partial(_read, names), aligned)
 
@@ -69,5 +79,5 @@ PIR = _format(r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);", "pir")
 CLUSTAL = _format(r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign", "clustal", aligned=True)
 STOCKHOLM = _format(r"# ?STOCKHOLM", "stockholm", aligned=True)
 PHYLIP = _format(r"\d+[ \t]+\d+[ \t]*\n", "phylip", "phylip-sequential", "phylip-relaxed", aligned=True)
-MSF = _format(r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|.* MSF: ", "msf", aligned=True)
+MSF = SequenceFormat(r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|.* MSF: ", _read_msf, aligned=True)
 NEXUS = _format(r"(?i:#NEXUS)", "nexus", aligned=True)

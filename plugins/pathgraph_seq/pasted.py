@@ -1,4 +1,4 @@
-"""Sequences as people paste them: between position numbers, without a header, or with a stop at the end."""
+"""Sequences as people paste them: between position numbers, under a title, without a header, or with a last stop."""
 
 import logging
 import re
@@ -34,6 +34,17 @@ def without_stops(records: Iterable[Record], file: str) -> Iterator[Record]:
                 log.warning("%s: the '*' that ends a sequence is left out", file)
             record, noted = replace(record, letters=record.letters[:-1]), True
         yield record
+
+
+def without_title(opening: str, file: str) -> str:
+    """The start of a FASTA file with any prose before its first header blanked. Letters there are an error."""
+    title, found, rest = opening.partition("\n>")
+    if not found:
+        return opening
+    if any(is_bare_sequence(line, beyond_doubt=False) for line in title.split("\n") if line.strip()):
+        raise PathgraphError("letters stand before the first header", Place(file, 1), "add a line '>name'")
+    log.warning("%s: the text before the first header is left out", file)
+    return "\n" * title.count("\n") + found + rest
 
 
 def is_bare_sequence(opening: str, beyond_doubt: bool) -> bool:

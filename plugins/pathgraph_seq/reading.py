@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from pathgraph import PathgraphError, Place, registered, stream_text, suggest
-from pathgraph_seq.pasted import BARE, is_bare_sequence, without_stops
+from pathgraph_seq.pasted import BARE, is_bare_sequence, without_stops, without_title
 from pathgraph_seq.records import Record, SequenceFormat
 
 _OPENING = 1 << 16  # The characters by which a format is known.
@@ -18,7 +18,8 @@ def read_sequences(path: str | Path, format: str | None = None, *, keep_gaps: bo
     """The records of a file, or of standard input for `-`. It may be gzipped.
 
     The format is known from the content, or `format` names a registered one or any of Bio.SeqIO.
-    Unless `keep_gaps`, the rows of an alignment format lose their gaps, and a protein its last `*`. No records is an error.
+    Unless `keep_gaps`, the rows of an alignment format lose their gaps, and a protein its last `*`.
+    No records is an error.
     """
     return list(stream_sequences(path, format, keep_gaps=keep_gaps))
 
@@ -56,10 +57,17 @@ def _open(
     rest, opening = stream_text(path), ""
     while len(opening) < _OPENING and (piece := next(rest, None)):
         opening += piece
+    if fallback is None and format in (None, "fasta") and not _known_format(opening, known):
+        opening = without_title(opening, str(path))
     chosen = known[format] if format else _detect(opening, known, fallback, Place(str(path)))
     pieces = chain([opening], rest)
     records = chosen.stream(pieces, str(path)) if chosen.stream else chosen.read("".join(pieces), str(path))
     return iter(records), chosen
+
+
+def _known_format(text: str, known: dict[str, SequenceFormat]) -> SequenceFormat | None:
+    opening = text[:_OPENING].lstrip()
+    return next((candidate for candidate in known.values() if re.match(candidate.opening, opening)), None)
 
 
 def _detect(
@@ -68,9 +76,8 @@ def _detect(
     opening = text[:_OPENING].lstrip()
     if not opening:
         raise PathgraphError("the file is empty", place)
-    for candidate in known.values():
-        if re.match(candidate.opening, opening):
-            return candidate
+    if candidate := _known_format(opening, known):
+        return candidate
     if is_bare_sequence(opening, beyond_doubt=fallback is not None):
         return BARE
     if fallback:
