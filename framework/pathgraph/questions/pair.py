@@ -1,9 +1,10 @@
 """A scheme bound to two sequences."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pathgraph.dag.semirings import TOLERANCE
 from pathgraph.errors import PathgraphError
@@ -16,6 +17,9 @@ from pathgraph.kernels.states import runs_as_states
 from pathgraph.kernels.table import Window
 from pathgraph.model import Codes, Mode, Model, PathGraph, Trace, path_graph
 from pathgraph.scheme import Letters, Scheme
+
+if TYPE_CHECKING:
+    from pathgraph.questions.likelihood import Example, Likelihood
 
 LetterLists = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -38,6 +42,12 @@ class Asker:
         first, second = self.scheme.alphabets_for([query], [target])
         codes = first.encode(query, "the query"), second.encode(target, "the target")
         return Pair(self, (query, target), (first.letters, second.letters), *codes)
+
+    def likelihood(self, examples: Iterable["Example"], temperature: float) -> "Likelihood":
+        """For pairs made by `about`: the chance that alignments hold the given letter pairs, and its gradient."""
+        from pathgraph.questions.likelihood import likelihood
+
+        return likelihood(examples, temperature)
 
     def binder(self, mode: Mode, size: tuple[int, int], letters: LetterLists, form: Form) -> Binder:
         """Pairs share the binder of the next power of two, unless the scheme fails or turns slower on the way there."""
@@ -111,6 +121,12 @@ class Pair:
 
     def scaled(self, form: Form, mode: Mode | None = None) -> Scaled:
         return Scaled(*self.grid(form, mode).whole(), self.sign)
+
+    def best_chain(self, spans: Sequence[tuple[int, int]]) -> list[int] | None:
+        """Which disjoint stretches of the query, joined, have the best global alignment with the target."""
+        from pathgraph.questions.chains import best_chain
+
+        return best_chain(self, spans)
 
     def path_graph(self) -> PathGraph:
         """Every alignment as a path of an explicit graph, with costs negated. Affine gaps are states, not runs."""

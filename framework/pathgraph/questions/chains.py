@@ -1,0 +1,85 @@
+"""The best chain of stretches of the query: those whose letters, joined, align best with the whole target.
+
+Each stretch has a table of its own, whose first row is the best of the last rows of the stretches that end before it
+(Gelfand, Mironov and Pevzner). A row holds every state, so a gap may run on from one stretch into the next.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pathgraph.dag.semirings import TOLERANCE
+from pathgraph.errors import PathgraphError
+from pathgraph.kernels.grid import Grid
+from pathgraph.kernels.lattice import TableLattice
+from pathgraph.kernels.memory import require_memory
+from pathgraph.kernels.sweeps import BEST
+from pathgraph.kernels.table import Keep, Table, Window
+from pathgraph.model import Mode, Scores
+from pathgraph.questions.pair import Pair
+
+
+class _Continued(Table):
+    """A table whose first row is given."""
+
+    def __init__(self, grid: Grid, first_row: Scores, memory: int, keep: Keep) -> None:
+        self._first_row = first_row
+        super().__init__(grid, BEST, Window.of(*grid.size), memory, keep)
+
+    def _fill(self, first: int, last: int) -> None:
+        if first == 0:
+            self.row(0)[:] = self._first_row
+        super()._fill(max(first, 1), last)
+
+
+def best_chain(pair: Pair, spans: Sequence[tuple[int, int]]) -> list[int] | None:
+    """The indices of one or more disjoint `spans`, in the query's order, or None if no chain has an alignment.
+
+    O(n) time for each letter of the spans, and O(n) memory for each span.
+    """
+    (m, n), scheme = pair.size, pair.asker.scheme
+    if not all(0 <= start < end <= m for start, end in spans):
+        raise PathgraphError("a stretch is empty, or lies outside the query")
+    longest = min(m, sum(end - start for start, end in spans))
+    binder = pair.asker.binder(Mode(), (max(longest, 1), n), pair.letters, "best")
+    wiring, origin = binder.wiring, binder.bind(pair.query[:0], [pair.target])
+    if wiring.reach[0] > 1 or wiring.needs_all_rows or any(case.move.formula for case in origin.cases):
+        hint = "use moves of one query letter that read no position, and gaps that cost the least of a few affine costs"
+        raise PathgraphError(f"under the scheme {scheme.name}, a path cannot be handed from row to row", hint=hint)
+    require_memory(8 * len(spans) * (n + 1) * wiring.states, pair.memory, longest, n, trace=False)
+
+    def table(at: int, first_row: Scores, keep: Keep) -> Table:
+        return _Continued(binder.bind(pair.query[slice(*spans[at])], [pair.target]), first_row, pair.memory, keep)
+
+    top = Table(origin, BEST, Window.of(0, n), pair.memory).row(0)
+    last_rows, ended = dict[int, Scores](), top
+    by_end = sorted(range(len(spans)), key=lambda at: (spans[at][1], at))
+    waiting = by_end[::-1]
+    for at in sorted(by_end, key=lambda at: spans[at][0]):
+        while spans[waiting[-1]][1] <= spans[at][0]:
+            ended = np.maximum(ended, last_rows[waiting.pop()])
+        last_rows[at] = table(at, ended, "nothing").row(spans[at][1] - spans[at][0]).copy()
+
+    endings = [(last_rows[at][n, state], at, state) for at in by_end for state in wiring.ends]
+    value, at, state = max(endings, key=lambda ending: ending[0], default=(-math.inf, 0, 0))
+    chain, j = [], n
+    while value > -math.inf:
+        chain.append(at)
+        before, first_row = [other for other in by_end if spans[other][1] <= spans[at][0]], top
+        for other in before:
+            first_row = np.maximum(first_row, last_rows[other])
+        j, state = _entry(table(at, first_row, "blocks"), j, state)
+        value = first_row[j, state]
+        if top[j, state] >= value - TOLERANCE * abs(value):
+            return chain[::-1]
+        at = next(other for other in before if last_rows[other][j, state] == value)
+    return None
+
+
+def _entry(table: Table, j: int, state: int) -> tuple[int, int]:
+    """The column and state at which a best path to those of the last row leaves the first row."""
+    lattice, i = TableLattice(table, table.grid, False), table.grid.size[0]
+    while i:
+        i, j, state = max(lattice.ways_into((i, j, state)), key=lambda way: way.through).tail
+    return j, state

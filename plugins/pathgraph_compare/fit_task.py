@@ -1,0 +1,134 @@
+"""The task `fit`."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from pathgraph import OutputPath, PathgraphError, Place, Table, suggest
+from pathgraph.kernels import thread_count
+from pathgraph.scheme import Matrix, Scheme
+from pathgraph_compare.learning import Learner
+from pathgraph_compare.scheme_files import write_scheme
+from pathgraph_compare.training import Family, Selection
+from pathgraph_compare.unknowns import Setting, Unknowns
+
+log = logging.getLogger(__name__)
+
+_USUAL = Selection()
+_METRICS = {"posterior_recall": True, "recall": True, "loss": False}
+_HALF_BITS = 2 / math.log(2)  # Where the search for a temperature starts.
+
+
+def fit(
+    references: list[Path],
+    *,
+    scheme: Scheme,
+    output: OutputPath | None = None,
+    params: str | None = None,
+    matrix: bool = False,
+    shrinkage: float = 0.1,
+    temperature: float | None = None,
+    mode: str | None = None,
+    free_ends: str = "",
+    selection: Selection = _USUAL,
+    steps: int = 100,
+    memory: str = "1G",
+    threads: int = 1,
+) -> Table:
+    """Learn a scheme's params from reference alignments, and judge them on families that were held out.
+
+    The fit makes the true letter pairs as likely as it can. Its rows give the loss, the recall of
+    best alignments and that of posterior decoding, before and after.
+
+    Example: pathgraph fit families/ --scheme blosum62 --matrix --output mine.scheme
+
+    Args:
+        references: Alignment files, one family in each: paths, globs or folders.
+        output: Write the fitted scheme to this file, and its matrices beside it.
+        params: The params to learn, between commas. Default: all finite numbers.
+        matrix: Learn the entries of each matrix that is a param, too.
+        shrinkage: How firmly a matrix is held to the one it starts from.
+        temperature: Keep to this temperature. By default it is learnt.
+        mode: global, local, fit or overlap. Default: the scheme's.
+        free_ends: Any of query-start, query-end, target-start and target-end, between commas.
+        steps: Stop after so many steps, even if the loss is still falling.
+        memory: The budget of each thread for tables, such as 256M.
+    """
+    _check(scheme, output, shrinkage, steps)
+    names, learner = _to_learn(scheme, params, matrix), Learner(mode, free_ends, memory, thread_count(threads))
+    if not names and temperature is not None:
+        raise PathgraphError(f"the scheme {scheme.name} has nothing to learn", hint="write its numbers as params")
+    where = scheme.mode(mode, free_ends)
+    before = Setting(scheme, _HALF_BITS if temperature is None else temperature)
+    training, held_out = (_usable(learner, before, part) for part in selection.split(references, scheme.alphabet))
+    if not training:
+        raise PathgraphError(f"the scheme {scheme.name} forbids some true letter pair in every pair of rows")
+    if temperature is None:
+        before = learner.fit(Unknowns(before, (), True), training, 0, steps)
+    after = learner.fit(Unknowns(before, names, temperature is None), training, shrinkage, steps) if names else before
+    _tell(before, after, names)
+    if output is not None:
+        pairs = sum(len(family.pairs) for family in training)
+        note = f"to {pairs:,} pairs from {len(training):,} families, for the temperature {after.temperature:g}"
+        write_scheme(after.scheme, output, f"{note} and the mode {where}.")
+    return _report(learner, {"before": before, "after": after}, {"training": training, "held out": held_out})
+
+
+def _check(scheme: Scheme, output: Path | None, shrinkage: float, steps: int) -> None:
+    if scheme.tracks or scheme.alphabets[0] is not scheme.alphabets[1]:
+        needs = "tracks" if scheme.tracks else "two alphabets"
+        raise PathgraphError(f"the scheme {scheme.name} needs {needs}, which a reference alignment does not have")
+    if not 0 <= shrinkage < math.inf:
+        raise PathgraphError(f"the 'shrinkage' must be 0 or more, not {shrinkage:g}")
+    if steps < 1:
+        raise PathgraphError(f"'steps' must be at least 1, not {steps}")
+    if output is not None and (output.is_dir() or str(output) == "-" or not output.parent.is_dir()):
+        raise PathgraphError("cannot write a scheme there", Place(str(output)), "name a file in a folder that exists")
+
+
+def _to_learn(scheme: Scheme, params: str | None, matrix: bool) -> list[str]:
+    known = scheme.params
+    matrices = [name for name, value in known.items() if isinstance(value, Matrix)]
+    numbers = [name for name, value in known.items() if not isinstance(value, Matrix) and math.isfinite(value)]
+    names = numbers if params is None else params.replace(",", " ").split()
+    for name in names:
+        if name not in known:
+            raise PathgraphError(f"the scheme {scheme.name} has no param {name!r}", hint=suggest(name, known))
+        if name not in (*numbers, *matrices):
+            raise PathgraphError(f"the param {name!r} is infinite", hint=f"give it a start with --set {name}=NUMBER")
+    if matrix and not matrices:
+        hint = "write 'param matrix = BLOSUM62', or any other start, and look it up as matrix[a, b]"
+        raise PathgraphError(f"no param of the scheme {scheme.name} is a matrix", hint=hint)
+    return list(dict.fromkeys([*names, *matrices * matrix]))
+
+
+def _usable(learner: Learner, setting: Setting, families: Sequence[Family]) -> list[Family]:
+    kept = learner.possible(setting, families)
+    if lost := sum(len(family.pairs) for family in families) - sum(len(family.pairs) for family in kept):
+        log.warning("pairs of rows that are left out, since the scheme forbids their true letter pairs: %d", lost)
+    return kept
+
+
+def _tell(before: Setting, after: Setting, names: Sequence[str]) -> None:
+    old, new = before.scheme.params, after.scheme.params
+    for name in names:
+        if old[name] == new[name]:
+            log.warning("%s is unchanged", name)
+        elif not isinstance(new[name], Matrix):
+            log.warning("%s = %g, from %g", name, new[name], old[name])
+
+
+def _report(learner: Learner, settings: dict[str, Setting], parts: dict[str, list[Family]]) -> Table:
+    """Means over families. The detail has each family of the last part under the last setting."""
+    rows, detail = [], []
+    for part, families in parts.items():
+        for stage, setting in settings.items() if families else ():
+            detail = learner.judge(setting, families)
+            sizes = {"families": len(families), "pairs": sum(row["pairs"] for row in detail)}
+            means = {metric: fmean(row[metric] for row in detail) for metric in _METRICS}
+            rows.append({"part": part, "stage": stage, **sizes, "temperature": setting.temperature, **means})
+    table = Table(tuple(rows[0]), rows, ("part", "stage"), _METRICS)
+    return replace(table, detail=Table(("family", "pairs", *_METRICS), detail, ("family",), _METRICS))

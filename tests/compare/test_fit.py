@@ -1,0 +1,166 @@
+import json
+import math
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pathgraph import PathgraphError
+from pathgraph.questions import Asker
+from pathgraph.scheme import Matrix, Scheme
+from pathgraph_align import Aligner
+from pathgraph_compare.scheme_files import write_scheme
+from pathgraph_compare.training import Selection
+
+PFAM = Path(__file__).parents[2] / "specs/data/pfam"
+SPACES = (
+    "alphabet dna\nparam s = 0.3\nscore(a, b) = if a == b then 2 else -1\ngap(k) = 1 + k\nspace(a) = s * (a == 'A')"
+)
+
+
+def likelihood(scheme, mode, examples, temperature):
+    asker = Asker(scheme, scheme.mode(mode))
+    return asker.likelihood([(asker.about(q, t), np.array(given), w) for q, t, given, w in examples], temperature)
+
+
+@pytest.mark.parametrize("mode", ["global", "local", "overlap"])
+def test_the_chance_of_given_pairs_is_that_of_the_alignments_that_hold_them(mode):
+    rng, scheme = random.Random(1), Scheme.load("dna")
+    for _ in range(12):
+        query, target = ("".join(rng.choices("ACGT", k=rng.randint(2, 4))) for _ in "qt")
+        count = rng.randint(1, 2)
+        given = list(zip(*(sorted(rng.sample(range(len(side)), count)) for side in (query, target))))
+        every = Aligner(scheme, mode).k_best(query, target, 10**6)
+        holding = [each for each in every if set(given) <= set(map(tuple, each.pairs.tolist()))]
+        weights = [sum(math.exp(each.score / 3) for each in some) for some in (holding, every)]
+        found = likelihood(scheme, mode, [(query, target, given, 1)], 3)
+        assert found.log_chances == pytest.approx([math.log(weights[0] / weights[1])])
+
+
+@pytest.mark.parametrize("name", ["blosum62", "logarithmic", "pair-hmm", "spaces"])
+def test_derivatives_equal_differences(name):
+    scheme = Scheme.from_text(SPACES.replace("'", '"')) if name == "spaces" else Scheme.load(name)
+    examples = [("GATTACAGA", "GTACCA", [(0, 0), (4, 2), (8, 5)], 1), ("ACGTA", "TTACGAA", [(1, 3)], -0.5)]
+
+    def total(params=(), temperature=2):
+        found = likelihood(scheme.with_params(dict(params)), "global", examples, temperature)
+        return found.log_chances[0] - 0.5 * found.log_chances[1]
+
+    found, step = likelihood(scheme, "global", examples, 2), 1e-6
+    assert found.by_log_temperature == pytest.approx((total((), 2 * math.exp(step)) - total()) / step, abs=1e-4)
+    for param, value in scheme.params.items():
+        slope, moved = found.by_param[param], value + step if isinstance(value, float) else None
+        if moved is None:
+            entry, values = (value.rows.index("A"), value.columns.index("C")), np.array(value.values)
+            values[entry] += step
+            slope, moved = slope[entry], Matrix("moved", value.rows, value.columns, tuple(map(tuple, values)))
+        assert slope != 0 and slope == pytest.approx((total({param: moved}) - total()) / step, rel=1e-3, abs=1e-4)
+
+
+@pytest.mark.parametrize("given", [[(1, 1), (1, 2)], [(3, 0)], [(0, 3)], [(-1, 0)]])
+def test_pairs_that_no_alignment_could_hold_are_refused(given):
+    with pytest.raises(PathgraphError, match="must lie within"):
+        likelihood(Scheme.load("dna"), "global", [("ACG", "ACG", given, 1)], 1)
+
+
+@pytest.fixture
+def drawn(folder):
+    """References drawn from `dna` at the temperature 2. Each end is a pair, and all columns are to be trusted."""
+    rng, aligner = random.Random(0), Aligner("dna")
+    for number in range(24):
+        query = "".join(rng.choices("ACGT", k=60))
+        target = "".join(c if rng.random() > 0.3 else "".join(rng.choices("ACGT", k=rng.randrange(4))) for c in query)
+        rows = aligner.sample(query, target, 1, 2, number)[0].rows
+        Path(f"{number}.afa").write_text(">a\n{}\n>b\n{}\n".format(*rows))
+    return "*.afa"
+
+
+def test_a_fit_finds_the_params_that_made_its_references(cli, drawn):
+    wrong = "--set", "open=1", "--set", "mismatch=-0.5", "--params", "open,mismatch", "--temperature", 2
+    done = cli("fit", drawn, "--scheme", "dna", *wrong, "--output", "new.scheme", "--format", "jsonl")
+    rows = {(row["part"], row["stage"]): row for row in map(json.loads, done.out.splitlines())}
+    assert [row["families"] for row in rows.values()] == [18, 18, 6, 6]
+    before, after = rows["held out", "before"], rows["held out", "after"]
+    assert after["loss"] < before["loss"] and after["posterior_recall"] > before["posterior_recall"]
+    assert Scheme.load("new.scheme").params == pytest.approx(Scheme.load("dna").params, rel=0.25)
+    assert cli("fit", drawn, "--scheme", "dna", *wrong, "--threads", 2, "--format", "jsonl").out == done.out
+
+
+def test_a_fit_steps_back_from_params_at_which_the_scheme_fails(cli, drawn):
+    text = "alphabet dna\nparam p = 0.9\nscore(a, b) = if a == b then 1 else -1.5\ngap(k) = k - log(p) - 0 * log(1 - p)"
+    Path("p.scheme").write_text(text)
+    cli("fit", drawn, "--scheme", "p.scheme", "--temperature", 1, "--held-out", 0, "--output", "p.scheme")
+    assert Scheme.load("p.scheme").params["p"] == pytest.approx(math.exp(-2.5), rel=0.6)
+
+
+def test_a_fitted_matrix_stays_symmetric_and_travels_with_its_scheme(cli, folder):
+    (folder / "here").mkdir()
+    options = "--scheme", "blosum62", "--matrix", "--pairs", 2, "--held-out", 0, "--steps", 4
+    done = cli("fit", PFAM / "fn3.afa", PFAM / "RRM_1.afa", *options, "--output", "here/new.scheme")
+    assert "still falling" in done.err and "held out" not in done.out
+    (folder / "here").rename(folder / "there")
+    values, start = (np.array(Scheme.load(s).params["matrix"].values) for s in ("there/new.scheme", "blosum62"))
+    assert (values == values.T).all() and 0 < np.abs(values - start).mean() < 1
+
+
+def test_a_written_scheme_keeps_its_text_and_takes_its_files_along(folder):
+    (folder / "old").mkdir()
+    (folder / "old/m#1.txt").write_text("A B\nA 1 -inf\nB -2 0.5\n")
+    lines = [
+        "# Mine.",
+        'alphabet "AB"',
+        "param twice = 2 * open",
+        "param open = (1 + 2)   # param open = 1",
+        'param own = load("m#1.txt")  # load("m#1.txt")',
+        "param other = PAM250",
+        'score(a, b) = own[a, b] + load( "m#1.txt" )[b, a]',
+        "gap(k) = twice + k",
+    ]
+    (folder / "old/a.scheme").write_text("\n".join(lines))
+    scheme = Scheme.load("old/a.scheme").with_params({"open": -1e-7, "other": "NUC.4.4"})
+    write_scheme(scheme, folder / "b.scheme", "once.")
+    (folder / "old/m#1.txt").unlink()
+    write_scheme(Scheme.load("b.scheme"), folder / "b.scheme", "twice.")
+    lines[3:7] = [
+        "param open = -1e-07    # param open = 1",
+        'param own = load("b.1.matrix")  # load("m#1.txt")',
+        "param other = NUC.4.4",
+        'score(a, b) = own[a, b] + load("b.1.matrix")[b, a]',
+    ]
+    assert (folder / "b.scheme").read_text().splitlines() == [*lines, "", "# Fitted: twice."]
+    assert (Scheme.load("b.scheme").pair_scores("AB", "AB") == scheme.pair_scores("AB", "AB")).all()
+
+
+def test_references_that_share_a_sequence_stay_on_one_side(folder):
+    rows = {"a": ["ACGT", "ACGA"], "b": ["TTTT", "TTGG"], "c": ["ACGA", "CCCC", "ACGT"], "d": ["GGGG", "GGGA"]}
+    for name, letters in rows.items():
+        Path(f"{name}.afa").write_text("".join(f">{at}\n{row}\n" for at, row in enumerate(letters)))
+    paths, dna = sorted(folder.glob("*.afa")), Scheme.load("dna").alphabet
+    training, held_out = Selection(held_out=0.3).split(paths, dna)
+    assert len(held_out) == 1
+    assert {f.name: len(f.pairs) for f in training + held_out} == {"a and 1 more": 3, "b": 1, "d": 1}
+    distant, _ = Selection(held_out=0, max_identity=0.5).split(paths, dna)
+    assert {f.name: len(f.pairs) for f in distant} == {"a and 1 more": 2, "b": 1}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--scheme dna --params opne", "did you mean 'open'"),
+        ("--scheme dna --matrix", "is a matrix"),
+        ("--scheme dna --set open=inf --params open", "infinite"),
+        ("--scheme dna --held-out 1", "share"),
+        ("--scheme dna", "only one family"),
+        ("--scheme dna --max-identity 0.1", "raise 'max_identity'"),
+        ("--scheme dna --held-out 0 --set mismatch=-inf", "forbids"),
+        ("--scheme dna --held-out 0 --temperature 0", "temperature"),
+        ("--scheme dna --output nowhere/a.scheme", "cannot write"),
+        ("--scheme edit --temperature 1", "nothing to learn"),
+        ("--scheme secondary-structure", "tracks"),
+        ("--scheme frameshift", "two alphabets"),
+    ],
+)
+def test_bad_input_is_explained(cli, options, message):
+    Path("a.afa").write_text(">a\nACGT\n>b\nAC-A\n")
+    assert message in cli("fit", "a.afa", *options.split(), fails=True).err
