@@ -1,4 +1,4 @@
-"""Database search against ssearch36 and blastp, as whole commands on one thread; its recall; and its E-values."""
+"""Database search against ssearch36 and blastp, as whole commands run once; its recall; and its E-values."""
 
 import random
 import subprocess

@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import pathgraph_seq
 from pathgraph import PathgraphError, PathOrText, Table
-from pathgraph_search.frames import Reading
 from pathgraph_search.inputs import Sample, as_records, checked, nucleotides, records_in
 from pathgraph_search.orfs import open_reading_frames
 from pathgraph_seq import Record
@@ -82,20 +81,15 @@ def translate(source: Source, *, frame: int = 1, six_frames: bool = False, genet
     if frame not in _FRAMES:
         raise PathgraphError(f"there is no frame {frame}", hint=f"choose from: {', '.join(map(str, _FRAMES))}")
     pathgraph_seq.translate("", genetic_code)  # A wrong code is refused before any row is asked for.
-    reading = Reading(True, genetic_code)
-    frames = (
-        own for record in source.records() for own in reading.frames(0, record) if six_frames or own.frame == frame
-    )
-    rows = (
-        {
-            "record": own.name,
-            "frame": own.frame,
-            "protein": own.letters,
-            "title": own.name + f"_frame{own.frame:+}" * six_frames,
-        }
-        for own in frames
-    )
-    return Sequences(("record", "frame", "protein"), rows, ("record", "frame"))
+
+    def rows(records: Iterator[Record]) -> Iterator[dict[str, object]]:
+        for record in records:
+            for own, protein in pathgraph_seq.six_frames(record.letters, genetic_code).items():
+                if six_frames or own == frame:
+                    title = f"{record.name}_frame{own:+}" if six_frames else record.name
+                    yield {"record": record.name, "frame": own, "protein": protein, "title": title}
+
+    return Sequences(("record", "frame", "protein"), rows(source.records()), ("record", "frame"))
 
 
 def orfs(

@@ -38,11 +38,22 @@ class _Tuning(NamedTuple):
     """The query letters that are looked up together. Their diagonals should stay in the cache."""
 
 
+class _Rule(NamedTuple):
+    """See `loops.follow_words`."""
+
+    nearest: int
+    farthest: int
+    pairs: int
+    drop: int
+    least: int
+
+
 _METHODS = ("words", "diagonals", "seeds")
 _PROTEIN = _Tuning("words", {"words": 3, "diagonals": 2, "seeds": 4}, 7, 23, 15, 1 << 15)
-_DNA = _Tuning("seeds", {"words": 8, "diagonals": 6}, 12, 24, 30, 1 << 17)
+_DNA = _Tuning("seeds", {"words": 8, "diagonals": 6, "seeds": 11}, 12, 24, 30, 1 << 17)
 _CHAINED_REGION = 16  # The bits of a region that may join a chain.
 _CHANCE_SPACING = {"gapped": 1 << 17, "chained": 1 << 15}  # A place is aligned if chance gives one in so many letters.
+_NATS_PER_LETTER, _NATS_PER_WORD = 0.95, 0.9  # In BLOSUM62, thresholds of 9, 12 and 15 for 2, 3 and 4 letters.
 _MARGIN = 128
 _UNITS_PER_BIT, _STOP = 64, -(1 << 24)
 _TARGET_LETTERS_PER_JOB = 1 << 21
@@ -91,25 +102,25 @@ class Fast:
         self._units = ungapped.lambda_ / math.log(2) * _UNITS_PER_BIT
         pairs = scheme.pair_scores(scheme.alphabet.letters, scheme.alphabet.letters)
         self._table = np.pad(self._whole(pairs), (0, 1), constant_values=_STOP)
-        self._gaps = -self._whole(
-            -np.array([scheme.gap_costs(side, SPACING - 1) for side in ("insertion", "deletion")])
+        gaps = np.array([scheme.gap_costs("insertion", SPACING - 1), scheme.gap_costs("deletion", SPACING - 1)])
+        self._gaps, self._drop = (
+            self._whole(gaps),
+            options.drop or tuning.gapped_drop * math.log(2) / statistics.lambda_,
         )
-        self._drop = options.drop or tuning.gapped_drop * math.log(2) / statistics.lambda_
-        size = options.word_size or tuning.word_sizes.get(method)
         bits = _CHAINED_REGION if method == "diagonals" else tuning.trigger
         limits = int(tuning.ungapped_drop * _UNITS_PER_BIT), int((bits + math.log2(ungapped.k)) * _UNITS_PER_BIT)
+        size = options.word_size or tuning.word_sizes[method]
         self._lookups: list[WordLookup | ShapeLookup]
         if method == "seeds":
-            shapes = options.shape or ["1" * min(size, SPACING + 1) if size else PATTERN_HUNTER]
+            is_spaced = tuning is _DNA and not options.word_size
+            shapes = options.shape or [PATTERN_HUNTER if is_spaced else "1" * min(size, SPACING + 1)]
             self._lookups = [ShapeLookup(checked_shape(shape, SPACING), scheme.alphabet) for shape in shapes]
-            self._rule = 1, 1 << 31, 0, *limits
+            self._rule = _Rule(1, 1 << 31, 0, *limits)
         else:
-            assert size is not None
-            threshold = options.threshold or math.inf
-            if method == "words" and tuning is _PROTEIN:  # In BLOSUM62, 3 for each letter and 3 more.
-                threshold = options.threshold or (0.9 + 0.95 * size) / ungapped.lambda_
-            self._lookups = [WordLookup(scheme, size, threshold)]
-            self._rule = size, SPACING, 1, *limits
+            has_neighbours = method == "words" and tuning is _PROTEIN
+            usual = (_NATS_PER_LETTER * size + _NATS_PER_WORD) / ungapped.lambda_ if has_neighbours else math.inf
+            self._lookups = [WordLookup(scheme, size, options.threshold or usual)]
+            self._rule = _Rule(size, SPACING, 1, *limits)
 
     def jobs(self, queries: Sequence[Frame], targets: Sequence[Frame], least: Scores) -> Iterator[Job]:
         """As `Exact.jobs`, but they may miss candidates."""
@@ -128,10 +139,8 @@ class Fast:
         scores, spans = self._chained(regions) if is_chained else self._extended(regions, queries, targets)
         lengths = (queries.ends - queries.starts)[queries.owners(spans[:, 0])]
         spacing = _CHANCE_SPACING["chained" if is_chained else "gapped"]
-        found = []
-        for query, target in _places(
-            spans[self._statistics.bits(scores) >= np.log2(lengths * spacing)], queries, targets
-        ):
+        is_promising, found = self._statistics.bits(scores) >= np.log2(lengths * spacing), []
+        for query, target in _places(spans[is_promising], queries, targets):
             if score := self._planner.score_reaching(query.letters, target.letters, least[query.number]):
                 found.append(Candidate(-score, target, query))
         return found
@@ -141,11 +150,12 @@ class Fast:
         latest = np.zeros(1 << (len(queries.text) + SPACING).bit_length(), np.int32)
         triggers = np.empty(len(queries.text) + 1, np.int64)
         regions = np.empty((len(queries.text) + _REGIONS_PER_CALL, 4), np.int64)
+        rule = tuple(self._rule)
         yield regions[:0]
         for found, lists in finder(targets):
             at = 0
             while at < len(found[0]):
-                count, at = loops.follow_words(found, lists, sequences, self._rule, latest, triggers, regions, at)
+                count, at = loops.follow_words(found, lists, sequences, rule, latest, triggers, regions, at)
                 yield regions[:count].copy()
 
     def _extended(self, regions: Numbers, queries: Joined, targets: Joined) -> tuple[Scores, Numbers]:

@@ -19,7 +19,7 @@ TRANSLATED = {"none": (False, False), "query": (True, False), "database": (False
 
 _TYPED_LETTERS = re.compile(r"[A-Z*]+|[ACGTUNacgtun]+")
 _SAMPLE_LETTERS, _SAMPLE_RECORDS = 10_000, 1000
-_LONGEST_PEPTIDE = 30  # Of just A, C, G, T and N. Anything longer is DNA.
+_LONGEST_PEPTIDE = 11  # Letters that could be either are taken for DNA if there are more.
 
 
 def records_in(source: str, name: str, input_format: str | None) -> Iterator[Record]:
@@ -63,10 +63,10 @@ class Sample:
 
     def is_not(self, alphabet: Alphabet) -> bool:
         """Whether the letters are plainly protein for an alphabet of nucleotides, or the reverse."""
-        if alphabet.name in NUCLEOTIDES:
-            return self.kind == "protein" and any(letter in self.letters for letter in "EFILPQ")
-        bases = [self.letters.replace("U", "T").count(base) for base in "ACGTN"]
-        is_dna = all(bases[:4]) and sum(bases) > max(_LONGEST_PEPTIDE, 0.95 * len(self.letters))
+        present = set(self.letters.replace("U", "T"))
+        if not present.isdisjoint("EFILPQ"):
+            return alphabet.name in NUCLEOTIDES and self.kind == "protein"
+        is_dna = self.kind == "dna" and present >= set("ACGT") and len(self.letters) > _LONGEST_PEPTIDE
         return alphabet.name == "protein" and is_dna
 
 
@@ -78,16 +78,8 @@ def nucleotides() -> Alphabet:
 def scheme_for(scheme: Scheme | None, samples: Sequence[Sample], translate: str) -> Scheme:
     """`scheme`, or else the usual one, once the query and the database are known to fit it."""
     is_dna = tuple(sample.kind == "dna" for sample in samples)
-    wanted = next(name for name, sides in TRANSLATED.items() if sides == is_dna)
-    if scheme is None:
-        kind = "dna" if translate == "none" and all(is_dna) else "protein"
-        scheme = Scheme.load("dna" if kind == "dna" else "blosum62")
-        mends = f"add --translate {wanted}" if any(is_dna) else "leave out --translate"
-        note = f"the letters look like {kind}, so the scheme is {scheme.name}; --scheme picks another"
-    else:
-        mends, note = f"use a protein scheme, such as blosum62, with --translate {wanted}", ""
-        if translate == "none" and len(set(is_dna)) == 1:
-            mends = "use --scheme dna, or add --translate both" if all(is_dna) else "use --scheme blosum62"
+    is_guessed = scheme is None and translate == "none"
+    scheme = scheme or Scheme.load("dna" if is_guessed and all(is_dna) else "blosum62")
     for role, sample, alphabet, is_translated in zip(
         ("query", "database"), samples, scheme.alphabets, TRANSLATED[translate], strict=True
     ):
@@ -96,10 +88,22 @@ def scheme_for(scheme: Scheme | None, samples: Sequence[Sample], translate: str)
         expected = nucleotides() if is_translated else alphabet
         if sample.is_not(expected):
             found, needed = ("DNA", "protein") if expected.name == "protein" else ("protein", "DNA")
-            raise PathgraphError(f"the {role} looks like {found}, where {needed} is expected", sample.place, mends)
-    if note and translate == "none":
-        log.warning("%s", note)
+            cause = f"the {role} looks like {found}, where {needed} is expected"
+            raise PathgraphError(cause, sample.place, _advice(scheme, is_dna, translate))
+    if is_guessed:
+        note = "the letters look like %s, so the scheme is %s; --scheme picks another"
+        log.warning(note, scheme.alphabet.name, scheme.name)
     return scheme
+
+
+def _advice(scheme: Scheme, is_dna: tuple[bool, ...], translate: str) -> str:
+    """The options that fit the two kinds of letters."""
+    if not any(is_dna):
+        return "use --scheme blosum62" if translate == "none" else "leave out --translate"
+    if all(is_dna) and translate == "none":
+        return "use --scheme dna, or a protein scheme with --translate both"
+    wanted = next(name for name, sides in TRANSLATED.items() if sides == is_dna)
+    return f"use --translate {wanted}" + ", with a protein scheme" * (scheme.alphabet.name != "protein")
 
 
 def checked(records: Iterable[Record], alphabet: Alphabet) -> Iterator[Record]:

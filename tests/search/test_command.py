@@ -9,7 +9,9 @@ from Bio.Align import substitution_matrices
 from Bio.Data.CodonTable import unambiguous_dna_by_id
 from Bio.Seq import Seq
 
+from pathgraph_search import searcher
 from pathgraph_seq import Record, reverse_complement
+from pathgraph_stats import Statistics
 
 PROTEIN, DNA = (
     "MKWVTFISLLFLFSSAYSRGVFRRDAHKSEVAHRFKDLGEENFKALVLIAFAQYLQQCPF",
@@ -54,6 +56,7 @@ def test_a_query_without_a_hit_is_an_ordinary_result(cli):
     arguments = "search", PROTEIN, "PPPPPPPP", "--evalue", 0.001
     assert cli(*arguments).out.count("\n") == 1 and cli(*arguments, "--format", "table").out == "no hits\n"
     assert cli(*arguments, "--fast", "--format", "blast6").out == ""
+    assert rows(cli, "N" * 30, DNA, "--fast") == rows(cli, "A", DNA, "--fast") == []
 
 
 def test_fast_results_say_so(cli):
@@ -133,7 +136,8 @@ def test_a_masked_stretch_does_not_match_unknown_bases(cli, make):
     assert rows(cli, make.dna(40) + "CA" * 40, "CA" * 50 + "N" * 90 + make.dna(300), "--mask", "--evalue", 1e-3) == []
 
 
-def test_a_machine_is_searched_too(cli, make):
+def test_a_machine_is_searched_too(cli, make, monkeypatch):
+    monkeypatch.setattr(searcher, "score_statistics", lambda *_, **__: Statistics(0.6, 0.3))  # A fit takes seconds.
     gene = make.dna(30) + DNA[:20] + "GT" + make.dna(40) + "AG" + DNA[20:]
     row = rows(cli, DNA, reverse_complement(gene), "--scheme", "intron")[0]
     assert (row["cigar"], row["strand"], row["segments"]) == ("20M44D21M", "-", [["intron", 20, 20, 21, 65]])
@@ -142,11 +146,12 @@ def test_a_machine_is_searched_too(cli, make):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([DNA, PROTEIN], "the query looks like DNA, where protein is expected\n  add --translate query"),
-        ([PROTEIN, DNA], "the database looks like DNA, where protein is expected\n  add --translate database"),
+        ([DNA, PROTEIN], "the query looks like DNA, where protein is expected\n  use --translate query"),
+        ([PROTEIN, DNA], "the database looks like DNA, where protein is expected\n  use --translate database"),
         ([DNA, DNA, "--scheme", "blosum62"], "the query looks like DNA, where protein is expected\n  use --scheme dna"),
         ([DNA, PROTEIN, "--scheme", "dna"], "the database looks like protein, where DNA is expected"),
         ([PROTEIN, PROTEIN, "--translate", "query"], "looks like protein, where DNA is expected\n  leave out"),
+        (["GTGYCAGCMGCCGCGGTAA", PROTEIN], "the query looks like DNA"),
         ([DNA, "mixed.fa"], "mixed.fa:3: the record 'late' has 'F' at position 6"),
         ([DNA, DNA, "--translate", "both", "--scheme", "dna"], "--translate gives proteins"),
         ([DNA, DNA, "--translate", "qeury"], "did you mean 'query'?"),
