@@ -28,7 +28,7 @@ def calibration() -> Iterator[str]:
         scores, statistics = Aligner(scheme, "local").scores(queries, targets), score_statistics(scheme)
         lengths, size = np.array(list(map(len, queries))), (sum(map(len, targets)), len(targets))
         rows, columns = np.nonzero(statistics.evalue(scores, lengths[:, None], *size) <= 1)
-        factors = composition_factors(scheme, [queries[at] for at in rows], [targets[at] for at in columns])
+        factors = composition_factors(scheme, statistics, [queries[at] for at in rows], [targets[at] for at in columns])
         hits = (statistics.evalue(scores[rows, columns] * factors, lengths[rows], *size) <= 1).sum() / len(queries)
         figures = f"{hits:8.2f} per query  0.5 to 2 {'met ' if 0.5 <= hits <= 2 else 'MISS'}"
         yield f"{'Hits with E <= 1, ' + name:36}{figures}  {len(rows) / len(queries):.2f} without composition factors"

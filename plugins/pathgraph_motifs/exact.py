@@ -127,7 +127,9 @@ def _solve(stage: Stage, levels: int, worst: int, work: int, limit: int, effort:
 
 
 def _budget(calls: int, advance: Callable[[float], None]) -> Iterator[None]:
+    """One item for each call of a kernel that is allowed, and then an error."""
     for _ in range(calls):
-        yield advance(1)
+        advance(1)
+        yield
     hint = "lower the width, raise --effort, or sample with 'pathgraph motif find', without --exact"
     raise PathgraphError("the exact search is not finished, and gives up", hint=hint)

@@ -22,9 +22,10 @@ def alphabet_called(name: str) -> Alphabet:
 
 def alphabet_for(records: Sequence[Record], name: str | None) -> Alphabet:
     """The one called `name`, or else the one that the letters look like."""
-    if name is None and (name := guess_alphabet(record.letters for record in records)) == "dna":
+    if name is None:
         letters = "".join(record.letters for record in records).upper()
-        name = "rna" if "U" in letters and "T" not in letters else "dna"
+        name = guess_alphabet([letters])
+        name = "rna" if name == "dna" and "U" in letters and "T" not in letters else name
     return alphabet_called(name)
 
 

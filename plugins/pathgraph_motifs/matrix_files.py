@@ -120,7 +120,7 @@ def _counted(name: str, table: Scores, letters: str, places: Sequence[Place]) ->
         table = _frequencies(table, places[1:], name) * _ASSUMED_SITES
     if not (filled := table.any(axis=1)).all():
         cause = f"position {filled.argmin() + 1} of the motif {name!r} has no counts"
-        raise PathgraphError(cause, places[filled.argmin() + 1])
+        raise PathgraphError(cause, places[int(filled.argmin()) + 1])
     return _motif(name, table, letters.upper(), places[0])
 
 
@@ -149,7 +149,7 @@ def _whole(counts: Scores) -> Scores:
 
 
 def _background(lines: Sequence[Line]) -> dict[str, float]:
-    shares = {}
+    shares: dict[str, float] = {}
     for place, text in lines:
         words = text.split()
         if len(words) % 2:

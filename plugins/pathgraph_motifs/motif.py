@@ -87,7 +87,8 @@ class Motif:
     def information(self) -> Scores:
         """For each position, the bits by which its entropy falls short of that of equally likely letters."""
         shares = self.profile()
-        return np.maximum((shares * np.log2(np.where(shares > 0, shares, 1) * len(self.letters))).sum(axis=1), 0)
+        terms = shares * np.log2(np.where(shares > 0, shares, 1) * len(self.letters))
+        return np.asarray(terms.sum(axis=1).clip(min=0))
 
     def profile(self, pseudocount: float = 0) -> Scores:
         """The share of each letter at each position, with `pseudocount` added to every count."""

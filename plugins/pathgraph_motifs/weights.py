@@ -81,7 +81,7 @@ class WeightMatrix:
         """`scan` for indices into the motif's letters, where any higher code is an ambiguous letter."""
         check_pvalue(pvalue)
         most = int(np.searchsorted(self._pvalues, pvalue * (1 + 1e-9), "right")) - 1
-        codes, width, hits = np.require(codes, np.uint8, "CW"), self.motif.width, []
+        codes, width, hits = np.require(codes, np.uint8, ("C", "W")), self.motif.width, []
         # A letter that loses too much on its own gains nothing, like an ambiguous one.
         tops = np.minimum(self._losses.max(axis=1, keepdims=True), most + 1)
         gains = np.maximum(tops - self._losses, 0).astype(np.uint16 if tops.sum() < 1 << 16 else np.uint32)
@@ -102,7 +102,8 @@ class WeightMatrix:
 
     def _plain(self, codes: Codes, starts: NDArray[np.intp]) -> NDArray[np.intp]:
         """Those of `starts` whose windows hold no ambiguous letter."""
-        return starts[codes[starts[:, None] + np.arange(self.motif.width)].max(axis=1) < len(self._chances)]
+        windows = np.lib.stride_tricks.sliding_window_view(codes, self.motif.width)[starts]
+        return starts.compress(windows.max(axis=1) < len(self._chances))
 
     @cached_property
     def _pvalues(self) -> Scores:
@@ -113,7 +114,7 @@ class WeightMatrix:
             before, mass = mass, np.zeros(len(mass) + int(losses[allowed].max()))
             for loss, chance in zip(losses[allowed].astype(int), self._chances[allowed], strict=True):
                 mass[loss : loss + len(before)] += chance * before
-        return np.minimum(mass.cumsum(), 1)
+        return np.asarray(mass.cumsum().clip(max=1))
 
 
 def check_pvalue(pvalue: float) -> None:

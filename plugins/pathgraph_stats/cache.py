@@ -46,7 +46,7 @@ def cached(key: str, fit: Callable[[], Statistics]) -> Statistics:
         seal, text = path.read_text(encoding="utf-8").split("\n", 1)
         if seal == _seal(key, text):
             stored = json.loads(text)
-            return Statistics(**{name: Span(**x) if isinstance(x, dict) else x for name, x in stored.items()})
+            return Statistics(**stored | {name: Span(**stored[name]) for name in ("query_span", "target_span")})
     text = json.dumps(asdict(statistics := fit()))
     with suppress(PathgraphError), atomic_writer(path) as stream:  # A full disk only costs the next run its time.
         stream.write(f"{_seal(key, text)}\n{text}")

@@ -108,8 +108,9 @@ def pam(mutations: Matrix, distance: int, background: Mapping[str, float] | None
 def alphabet_of(letters: Sequence[str]) -> Alphabet:
     """That of proteins, DNA or RNA if a matrix with these letters is for one, and else just the letters."""
     for name in ("protein", "dna", "rna"):
-        if set((alphabet := registered("alphabets").require(name)).core) <= set(letters):
-            return alphabet  # type: ignore[no-any-return]
+        alphabet: Alphabet = registered("alphabets").require(name)
+        if set(alphabet.core) <= set(letters):
+            return alphabet
     return Alphabet("".join(letters), tuple(letters))
 
 

@@ -54,7 +54,7 @@ def draw_phases(path: Path, title: str, values: Mapping[str, Sequence[float]], r
         figure.colorbar(image, label="share aligned", extend="max")
         for regime, marker in _MARKERS.items():
             x, y = np.divmod(np.flatnonzero([row["regime"] == regime for row in rows]), len(coverage))
-            axes.scatter(x, y, min(25, 4000 / len(rows)), "white", marker, edgecolors="black", lw=0.5, label=regime)
+            axes.scatter(x, y, min(25, 4000 / len(rows)), "w", marker=marker, ec="k", lw=0.5, label=regime)
         axes.set(title=title, yticks=[])
         for axis, (name, numbers) in zip((axes.xaxis, axes.yaxis), values.items(), strict=False):
             step = -(-len(numbers) // _MOST_TICKS)

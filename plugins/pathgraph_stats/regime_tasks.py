@@ -46,7 +46,7 @@ def growth(null: Null, *, length: int = 1600, pairs: int = 40, plot: OutputPath 
         if plot:
             draw_growth(plot, null.scheme.name, rows)
         points = [(r["length"], r["score"], *(r["score"] + z * r["score_error"] for z in (-1.96, 1.96))) for r in rows]
-        curve = Curve("length", "mean local score of random pairs", points, log_x=True)  # type: ignore[arg-type]
+        curve = Curve("length", "mean local score of random pairs", points, log_x=True)
         columns = ("length", "score", "score_error", "gain", "exponent", "coverage", "regime")
         return Table(columns, rows, ("length",), {"coverage": False, "exponent": False}, curves=[curve])
 

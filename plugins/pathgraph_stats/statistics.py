@@ -71,7 +71,7 @@ class Statistics:
     ) -> Any:
         """The score, not below 0, from which the E-value is at most `evalue`. Round it up for a whole number."""
         if not np.all(np.greater(evalue, 0)):
-            raise PathgraphError(f"an E-value must be above 0, not {evalue}")
+            raise PathgraphError(f"an E-value must be above 0, not {np.min(evalue):g}")
         wanted, lengths = np.log(evalue), (query_length, target_length, targets)
         high = np.maximum(self._log_evalue(0, *lengths) - wanted, 0) / self.lambda_
         low = np.zeros_like(high)

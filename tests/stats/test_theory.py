@@ -89,5 +89,7 @@ def test_evalues_fall_with_the_score_and_least_score_inverts_them():
 def test_a_composition_factor_is_a_ratio_of_lambdas():
     biased, scheme = "A" * 35 + "t" * 35 + "CG" * 15 + "NN", dna(1, -2)
     own = score_statistics(scheme, composition={"A": 35, "T": 35, "C": 15, "G": 15}).lambda_
-    factors = composition_factors(scheme, [biased, biased, "AAAA", "", "ACGT"], [biased, "GGCC", "AA", "A", "TGCA"])
-    assert factors.tolist() == pytest.approx([own / score_statistics(scheme).lambda_, 1, 0.5, 1, 1], abs=2e-4)
+    pairs, usual = ([biased, biased, "AAAA", "", "ACGT"], [biased, "GGCC", "AA", "A", "TGCA"]), score_statistics(scheme)
+    factors = composition_factors(scheme, usual, *pairs)
+    assert factors.tolist() == pytest.approx([own / usual.lambda_, 1, 0.5, 1, 1], abs=2e-4)
+    assert 0.5 < composition_factors(scheme, Statistics(0.8 * usual.lambda_, usual.k), *pairs)[0] < factors[0]
