@@ -3,8 +3,9 @@
 An `Hmm` comes from arrays or a YAML file (`model_file`), and decodes, scores and samples sequences. `train` estimates
 its probabilities.
 
-A `Profile` comes from an alignment (`building`, `calibration`) or a HMMER3 file (`hmmer_file`). `scoring` makes a local
-aligner of it, with which `search` finds targets and their `domains`, and `aligning` lines sequences up.
+A `Profile` comes from an alignment (`counts`, `building`, `calibration`) or a HMMER3 file (`hmmer_file`). `scoring`
+makes a local aligner of it. With that, `search` turns `batches` of targets into `domains` and `hits`, and `aligning`
+lines sequences up.
 """
 
 from typing import TYPE_CHECKING
@@ -15,16 +16,17 @@ if TYPE_CHECKING:
     from pathgraph_hmm.aligning import align_to_profile
     from pathgraph_hmm.building import build_profile
     from pathgraph_hmm.decoding import Decoding
+    from pathgraph_hmm.hits import Hit
     from pathgraph_hmm.hmmer_file import read_profiles, write_profiles
     from pathgraph_hmm.model import Hmm
     from pathgraph_hmm.profile import Profile
-    from pathgraph_hmm.search import Hit, search_profiles
+    from pathgraph_hmm.search import search_profiles
     from pathgraph_hmm.training import train
 else:
     __getattr__ = lazy_exports(
         __name__,
         Decoding="decoding",
-        Hit="search",
+        Hit="hits",
         Hmm="model",
         Profile="profile",
         align_to_profile="aligning",

@@ -9,12 +9,12 @@ from itertools import repeat
 
 import numpy as np
 
-from pathgraph import PathgraphError, progress
+from pathgraph import progress
 from pathgraph.kernels import Ladder, in_order, parse_size, thread_count
-from pathgraph.model import Scores, Trace, cigar_columns
+from pathgraph.model import Codes, Scores, Trace, cigar_columns
 from pathgraph_hmm.profile import MOVES, Profile
 from pathgraph_hmm.scoring import STEPS, Frame, Scorer
-from pathgraph_hmm.symbols import Letters, as_records, check_kind, encode, title
+from pathgraph_hmm.symbols import Letters, as_records, check_kind, encode, within
 from pathgraph_seq import Record
 
 _NODE = re.compile(r"([A-Z-])")
@@ -66,18 +66,26 @@ def in_columns(rows: Sequence[str]) -> list[str]:
 def _align(scorer: Scorer, record: Record) -> Aligned:
     codes, letters, nodes = encode(record, scorer.alphabet), "".join(record.letters.split()), len(scorer.profile)
     frame = Frame.of(len(codes), several=False)
-    try:
-        sums = scorer.sums.sums(codes, frame.flanks)
-        trace = _most_accurate(sums.pairs(), scorer.sums.memory) if sums.total > -math.inf else None
-    except PathgraphError as error:
-        raise PathgraphError(f"in {title(record)}, {error.cause}", record.place, error.hint) from None
+    with within(record):
+        total, trace = _pass(scorer, codes, frame)
     if trace is None:
         return Aligned(record.name, None, letters.lower() + "-" * nodes)
     (first, last), (start, end) = trace.query_span, trace.target_span
     columns = "D" * start + "I" * first + cigar_columns(trace.cigar) + "I" * (nodes - last) + "D" * (len(codes) - end)
     rest = iter(letters)
     row = ("-" if kind == "I" else next(rest).upper() if kind == "M" else next(rest).lower() for kind in columns)
-    return Aligned(record.name, frame.bits(sums.total), "".join(row))
+    return Aligned(record.name, frame.bits(total), "".join(row))
+
+
+def _pass(scorer: Scorer, codes: Codes, frame: Frame) -> tuple[float, Trace | None]:
+    """The sum over all passes, and the one to show."""
+    sums = scorer.sums.sums(codes, frame.flanks)
+    if (total := sums.total) == -math.inf:
+        return total, None
+    if abs(sums.borders()[0].sum() - 1) > 1e-6:  # Two domains of some 1,000 bits each hide one another from the sums.
+        best = scorer.paths.best_pass(codes)
+        return max(total, best.score if best else total), best
+    return total, _most_accurate(sums.pairs(), scorer.sums.memory)
 
 
 def _most_accurate(pairs: Scores, memory: int) -> Trace | None:

@@ -1,6 +1,7 @@
 """The posterior plot."""
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from pathgraph_hmm.model import Hmm
 from pathgraph_seq import Record
 
 _MOST_RECORDS, _MOST_POINTS = 12, 1500
-_COLOURS = ("#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#0072b2", "#d55e00", "#f0e442", "#999999")
+_COLOURS, _PALE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"), "#e8e8e8"
 
 
 def check_plot(path: Path | None, records: Sequence[Record]) -> None:
@@ -25,22 +26,31 @@ def check_plot(path: Path | None, records: Sequence[Record]) -> None:
 def posterior_plot(
     path: Path, hmm: Hmm, records: Sequence[Record], decoded: Sequence[list[Segment]], method: str
 ) -> None:
-    """For each record, the labels' chances stacked, under a strip with the decoded segments."""
-    labels = hmm.emitting_labels
-    colours = [_COLOURS[number % len(_COLOURS)] for number in range(len(labels))]
+    """For each record, the labels' chances stacked, under a strip with the decoded segments.
+
+    The commonest label is pale and lies on top. The others have outlines, so that a short stretch stays visible.
+    """
+    from matplotlib.patches import Patch
+
+    binned = [_binned(hmm, record) for record in records]
+    order = np.argsort(sum(np.diff(edges) @ means for edges, means in binned), kind="stable")
+    labels, colours = [hmm.emitting_labels[at] for at in order], [*islice(cycle(_COLOURS), len(order) - 1), _PALE]
     with picture(path, (10, 0.6 + 2 * len(records))) as figure:
         panels = figure.subplots(len(records), squeeze=False)[:, 0]
-        for axes, record, segments in zip(panels, records, decoded, strict=True):
-            edges, means = _binned(hmm, record)
-            areas = axes.stackplot(edges, np.pad(means, ((0, 1), (0, 0))).T, colors=colours, step="post", linewidth=0)
-            for label, colour in zip(labels, colours, strict=True):
-                spans = [(start, end - start) for own, start, end in segments if own == label]
-                axes.broken_barh(spans, (1.06, 0.1), color=colour, linewidth=0, rasterized=len(segments) > 2000)
-            axes.set(xlim=(0, max(len(record.letters), 1)), ylim=(0, 1.16), xlabel=f"position in {record.name}")
+        for axes, record, (edges, means), segments in zip(panels, records, binned, decoded, strict=True):
+            tops = np.pad(means[:, order].cumsum(axis=1), ((0, 1), (0, 0)))
+            axes.axhspan(0, 1, color=_PALE)
+            axes.axhspan(1.06, 1.16, color=_PALE)
+            for at in reversed(range(len(labels) - 1)):
+                style = {"color": colours[at], "linewidth": 0.6, "rasterized": len(segments) > 2000}
+                axes.fill_between(edges, tops[:, at], step="post", **style)
+                axes.broken_barh([(a, b - a) for own, a, b in segments if own == labels[at]], (1.06, 0.1), **style)
+            axes.set(xlim=(0, max(edges[-1], 1)), ylim=(0, 1.16), xlabel=f"position in {record.name}")
             axes.set_yticks([0, 0.5, 1, 1.11], ["0", "0.5", "1", method])
             axes.set_ylabel("posterior")
             axes.spines[["top", "right"]].set_visible(False)
-        figure.legend(areas[:24], labels[:24], loc="outside upper center", ncols=8)
+        keys = [Patch(color=colour) for colour in colours]
+        figure.legend(keys[-24:], labels[-24:], loc="outside upper center", ncols=8)
 
 
 def _binned(hmm: Hmm, record: Record) -> tuple[Scores, Scores]:

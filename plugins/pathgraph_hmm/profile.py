@@ -30,7 +30,7 @@ def background(alphabet: str) -> Scores:
     """The chance of each letter in an unrelated sequence."""
     if alphabet not in _BACKGROUNDS:
         raise PathgraphError(f"a profile cannot have the alphabet {alphabet!r}", hint=suggest(alphabet, _BACKGROUNDS))
-    return np.array(_BACKGROUNDS[alphabet]) / math.fsum(_BACKGROUNDS[alphabet])
+    return np.array([share / math.fsum(_BACKGROUNDS[alphabet]) for share in _BACKGROUNDS[alphabet]])
 
 
 class Calibration(NamedTuple):

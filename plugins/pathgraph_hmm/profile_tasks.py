@@ -9,10 +9,11 @@ from typing import Any
 from pathgraph import OutputPath, PathgraphError, Place, Table, suggest
 from pathgraph_hmm.aligning import align_to_profile, in_columns
 from pathgraph_hmm.building import build_profile
+from pathgraph_hmm.hits import Hit
 from pathgraph_hmm.hmmer_file import read_profiles, write_profiles
 from pathgraph_hmm.profile import Profile
 from pathgraph_hmm.reports import Rows
-from pathgraph_hmm.search import Hit, search_profiles
+from pathgraph_hmm.search import search_profiles
 from pathgraph_seq import read_sequences, stream_sequences
 
 _SCORES = ("bits", "evalue", "bias")

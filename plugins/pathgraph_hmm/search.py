@@ -6,9 +6,7 @@ alone would score; the forward score; and the `domains`.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,82 +14,17 @@ from numpy.typing import NDArray
 from pathgraph import PathgraphError, progress
 from pathgraph.kernels import in_order, parse_size, thread_count
 from pathgraph.model import Codes
+from pathgraph_hmm.batches import Batch, Windows, batches
 from pathgraph_hmm.calibration import calibrated
-from pathgraph_hmm.domains import Part, Score, Target
+from pathgraph_hmm.domains import Target
+from pathgraph_hmm.hits import Found, Hit, hits_of
 from pathgraph_hmm.profile import Calibration, Profile
 from pathgraph_hmm.scoring import Frame, Scorer
-from pathgraph_hmm.symbols import Letters, alphabet_of, as_records, check_kind, encode, title
-from pathgraph_seq import Record, reverse_complement
+from pathgraph_hmm.symbols import Letters, within
 
 _DIAGONAL_PASS, _FORWARD_PASS = 0.02, 1e-4  # The shares of unrelated sequences that the filters let through.
 _WORTH_REPEATING = 2  # Bits. Such matches add up, so the best alone may not be held against a whole composition.
-_LETTERS_PER_BATCH = 1 << 20
-
-
-@dataclass(frozen=True)
-class Domain:
-    """One match of a profile. Spans are 0-based and half-open, and on the forward strand."""
-
-    bits: float
-    bias: float
-    evalue: float
-    """As if it were the target's only domain."""
-    target_span: tuple[int, int]
-    profile_span: tuple[int, int]
-    cigar: str
-    """Its best path, along the profile: I is a letter in an insert state, and D a delete state."""
-    envelope: tuple[int, int]
-    """Where it may lie, given all its paths."""
-
-
-@dataclass(frozen=True)
-class Hit:
-    """A target that a profile finds. `bits` is the sum over all paths, less the `bias` of its composition."""
-
-    profile: str
-    target: str
-    index: int
-    """The target's place among those searched."""
-    strand: str
-    bits: float
-    bias: float
-    evalue: float
-    domains: tuple[Domain, ...]
-
-
-class _Batch(NamedTuple):
-    """Records end to end, from the `first` of the search on. The spans of any minus strands follow the others."""
-
-    first: int
-    records: list[Record]
-    codes: Codes
-    spans: NDArray[np.intp]
-
-    @classmethod
-    def of(cls, first: int, records: list[Record], name: str, both_strands: bool) -> "_Batch":
-        alphabet, texts = alphabet_of(name), [record.letters for record in records]
-        if not first:
-            check_kind(records[0], name)
-        try:
-            codes = alphabet.encode("".join(texts))
-        except PathgraphError:  # There are blanks to skip, or a record to blame.
-            codes = np.concatenate([encode(record, alphabet) for record in records])
-            texts = ["".join(text.split()) for text in texts]
-        ends = np.cumsum([0, *map(len, texts)])
-        spans = np.column_stack([ends[:-1], ends[1:]])
-        if both_strands:
-            codes = np.append(codes, alphabet.encode(reverse_complement("".join(texts))))
-            spans = np.vstack([spans, len(codes) - spans[:, ::-1]])
-        return cls(first, records, codes.astype(np.uint32), spans)
-
-
-class _Found(NamedTuple):
-    number: int
-    name: str
-    strand: str
-    length: int
-    score: Score
-    parts: list[Part]
+_KEPT_READY = 64  # Profiles. Any more are prepared again for each batch, which bounds the memory.
 
 
 def search_profiles(
@@ -120,23 +53,22 @@ def search_profiles(
     if not evalue > 0 or (database_size is not None and not 0 < database_size < 1e300):
         raise PathgraphError("the E-value and the database size must be above 0")
     profiles = [profile if profile.calibration else calibrated(profile) for profile in profiles]
-    found, searched, budget = [list[_Found]() for _ in profiles], 0, parse_size(memory)
-    # Preparing a profile costs about as much as filtering a tenth of a batch, so only a few are kept ready.
-    ready = [Scorer(profile, budget) for profile in profiles[:64]]
+    budget, found = parse_size(memory), [list[Found]() for _ in profiles]
+    ready, tried = [Scorer(profile, budget) for profile in profiles[:_KEPT_READY]], np.zeros((len(profiles), 2))
 
-    def job(number: int, batch: _Batch) -> tuple[int, int, list[_Found]]:
+    def job(number: int, batch: Batch) -> tuple[int, tuple[int, int], list[Found]]:
         scorer = ready[number] if number < len(ready) else Scorer(profiles[number], budget)
-        return number, len(batch.spans), list(_search(scorer, batch, filter))
+        windows = batch.windows(profiles[number])
+        return number, (len(batch.records), len(windows.spans)), list(_search(scorer, batch, windows, filter))
 
-    batches = _batches(sequences, alphabet, both_strands)
-    jobs = (partial(job, number, batch) for batch in batches for number in range(len(profiles)))
+    jobs = (partial(job, at, batch) for batch in batches(sequences, alphabet, both_strands) for at in range(len(found)))
     with progress("searching") as advance:
-        for number, count, some in in_order(jobs, thread_count(threads)):
+        for number, counts, some in in_order(jobs, thread_count(threads)):
             found[number] += some
-            searched += count * (number == 0)
-            advance(count)
-    size = database_size * (1 + both_strands) if database_size else searched
-    return [hit for pair in zip(profiles, found, strict=True) for hit in _hits(*pair, size, evalue)]
+            tried[number] += counts
+            advance(1)
+    trials = tried[:, 1] * (database_size / np.maximum(tried[:, 0], 1) if database_size else 1)
+    return [hit for each in zip(profiles, found, trials.tolist(), strict=True) for hit in hits_of(*each, evalue)]
 
 
 def _shared_alphabet(profiles: Sequence[Profile], both_strands: bool) -> str:
@@ -151,59 +83,38 @@ def _shared_alphabet(profiles: Sequence[Profile], both_strands: bool) -> str:
     return first.alphabet
 
 
-def _batches(sequences: Iterable[Letters], alphabet: str, both_strands: bool) -> Iterator[_Batch]:
-    records, first, letters = [], 0, 0
-    for record in as_records(sequences):
-        records.append(record)
-        if (letters := letters + len(record.letters) + 1) >= _LETTERS_PER_BATCH:
-            yield _Batch.of(first, records, alphabet, both_strands)
-            records, first, letters = [], first + len(records), 0
-    if records:
-        yield _Batch.of(first, records, alphabet, both_strands)
-
-
-def _search(scorer: Scorer, batch: _Batch, filter: bool) -> Iterator[_Found]:
+def _search(scorer: Scorer, batch: Batch, windows: Windows, filter: bool) -> Iterator[Found]:
     laws = scorer.profile.calibration
     assert laws is not None
-    candidates = _candidates(scorer, batch, laws) if filter else ((at, 0.0) for at in range(len(batch.spans)))
-    for at, composition in candidates:
-        codes = batch.codes[slice(*batch.spans[at])]
-        frame = Frame.of(len(codes))
+    everything = ((at, 0.0) for at in range(len(windows.spans)))
+    for at, composition in _candidates(scorer, batch.codes, windows.spans, laws) if filter else everything:
+        start, end = windows.spans[at].tolist()
+        codes, frame = batch.codes[start:end], Frame.of(end - start)
         sums = scorer.sums.rough_sums(codes, frame.flanks)
         bits = frame.bits(sums.total)
-        if bits > -math.inf and not (filter and laws.chance(bits - composition) > _FORWARD_PASS):
-            strand, index = divmod(at, len(batch.records))
-            record = batch.records[index]
-            try:
-                score, parts = Target(scorer, codes, *sums.borders()).parse(bits)
-            except PathgraphError as error:
-                raise PathgraphError(f"in {title(record)}, {error.cause}", record.place, error.hint) from None
-            if parts:
-                yield _Found(batch.first + index, record.name, "+-"[strand], len(codes), score, parts)
+        if bits == -math.inf or (filter and laws.chance(bits - composition) > _FORWARD_PASS):
+            continue
+        is_minus, index = divmod(owner := int(windows.owners[at]), len(batch.records))
+        record, (first, last), (low, high) = (
+            batch.records[index],
+            batch.spans[owner].tolist(),
+            windows.cores[at] - start,
+        )
+        with within(record):
+            score, parts = Target(scorer, codes, *sums.borders()).parse(bits)
+        if own := [part for part in parts if low <= (sum(part.trace.target_span) - 1) // 2 < high]:
+            score = score if len(own) == len(parts) else max(part.score for part in own)
+            target = batch.first + index, record.name, "+-"[is_minus]
+            yield Found(target, last - start if is_minus else start - first, score, own)
 
 
-def _candidates(scorer: Scorer, batch: _Batch, laws: Calibration) -> Iterable[tuple[int, float]]:
-    """The targets that pass the first two stages, each with what its composition alone scores."""
+def _candidates(
+    scorer: Scorer, codes: Codes, spans: NDArray[np.intp], laws: Calibration
+) -> Iterable[tuple[int, float]]:
+    """The spans that pass the first two stages, each with what its composition alone scores."""
     least = laws.diagonal - math.log(-math.log1p(-_DIAGONAL_PASS)) / laws.slope
-    bits = scorer.diagonal_bits(batch.codes, batch.spans)
+    bits = scorer.diagonal_bits(codes, spans)
     passed = np.flatnonzero(bits >= least)
-    composition = scorer.composition_bits(batch.codes, batch.spans[passed])
+    composition = scorer.composition_bits(codes, spans[passed])
     kept = (bits[passed] - composition >= least) | (bits[passed] > _WORTH_REPEATING)
     return zip(passed[kept].tolist(), composition[kept].tolist(), strict=True)
-
-
-def _hits(profile: Profile, found: list[_Found], size: int, evalue: float) -> Iterator[Hit]:
-    """A hit lists its best domain, and any other that would be significant among just the hits."""
-    assert profile.calibration is not None
-    chance = profile.calibration.chance
-    found = sorted((f for f in found if size * chance(f.score.bits) <= evalue), key=lambda f: -f.score.bits)
-    for index, name, strand, length, (bits, bias), parts in found:
-        best, domains = max(part.score.bits for part in parts), []
-        for (own, own_bias), trace, envelope, *_ in parts if strand == "+" else parts[::-1]:
-            if own == best or len(found) * chance(own) <= evalue:
-                spans = [
-                    (a, b) if strand == "+" else (length - b, length - a) for a, b in (trace.target_span, envelope)
-                ]
-                cigar = trace.cigar.translate(str.maketrans("ID", "DI"))
-                domains.append(Domain(own, own_bias, size * chance(own), spans[0], trace.query_span, cigar, spans[1]))
-        yield Hit(profile.name, name, index, strand, bits, bias, size * chance(bits), tuple(domains))

@@ -1,6 +1,7 @@
 """The letters of a model, and what ambiguous ones stand for."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,15 @@ def _as_record(letters: Letters) -> Record:
 def title(record: Record) -> str:
     """What a message calls it."""
     return f"the record {record.name!r}" if record.name else "the sequence"
+
+
+@contextmanager
+def within(record: Record) -> Iterator[None]:
+    """Name the record in any error of the block."""
+    try:
+        yield
+    except PathgraphError as error:
+        raise PathgraphError(f"in {title(record)}, {error.cause}", record.place, error.hint) from None
 
 
 def encode(record: Record, alphabet: Alphabet) -> Codes:

@@ -82,6 +82,12 @@ def test_the_shipped_spec_favours_posterior_decoding(cli, folder):
     assert 0.75 < accuracy["viterbi"] < accuracy["posterior"] < 0.9
 
 
+def test_the_model_in_the_manual(cli, folder):
+    page = (Path(__file__).parents[2] / "docs" / "hmms.md").read_text()
+    Path("m.yaml").write_text(page.split("```yaml")[1].split("```")[0])
+    assert "\t8\t38\ttract\n" in cli("hmm", "decode", "m.yaml", "ACGTACGC" + "ATT" * 10 + "GACGTC").out
+
+
 def test_an_impossible_sequence_is_named(cli, folder):
     Path("m.yaml").write_text(ONE_WAY)
     Path("x.fa").write_text(">good\nAAB\n>bad\nAABAB\n>short\nAA\n")

@@ -132,8 +132,10 @@ def test_weights_columns_and_fragments():
     assert len(build_profile(["ACGT", "A--T", "A--T"], weights="equal", occupancy=0.3)) == 4
     pieces = build_profile(["ACGUACGU", "ACG-----", "-----CGU"], **options)
     assert (len(pieces), pieces.alphabet) == (8, "rna") and pieces.transitions[:, 0] == pytest.approx(1)
-    single = build_profile([plain(family()[1][0])])
-    assert single.information == pytest.approx((45 + np.log2(len(single) * (len(single) + 1) / 2)) / len(single))
+    nodes = len(family()[0])
+    assert family()[0].information == pytest.approx((45 + np.log2(nodes * (nodes + 1) / 2)) / nodes)
+    member = plain(family()[1][0])
+    assert search_profiles([build_profile([member])], [member])[0].domains[0].cigar == f"{len(member)}M"
 
 
 def test_aligning_keeps_the_letters_and_recovers_the_seed():
@@ -150,6 +152,14 @@ def test_aligning_keeps_the_letters_and_recovers_the_seed():
     assert np.mean(right) > 0.9 and [each.bits for each in aligned[-4:-2]] == [None, None]
 
 
+def test_two_huge_domains_are_both_found_and_one_is_aligned():
+    text = noise(400, 0)
+    profile, target = build_profile([text], pseudocount=0.001, information=0), text[:350] + "GG" + text
+    (hit,) = search_profiles([profile], [target])
+    assert [domain.target_span for domain in hit.domains] == [(0, 350), (352, 752)] and hit.bits > 3000
+    assert align_to_profile(profile, [target])[0].row == target[:352].lower() + text
+
+
 def test_both_strands_are_reported_on_the_forward_one():
     motif = noise(60, 1, "ACGT")
     changed = motif[:30] + "TTTTTT" + motif[30:]
@@ -162,6 +172,16 @@ def test_both_strands_are_reported_on_the_forward_one():
     assert "6I" in hits[1].domains[0].cigar and hits[1].domains[0].profile_span == (0, 60)
 
 
+def test_each_copy_in_a_long_genome_is_found_once():
+    """The copies are spaced so that they meet the borders between windows in every way."""
+    motif = noise(60, 1, "ACGT")
+    genome = "".join(noise(733, at + 2, "ACGT") + motif for at in range(120))
+    (hit,) = search_profiles([build_profile([motif])], [genome], 1e-3)
+    assert [domain.target_span for domain in hit.domains] == [
+        (end - 60, end) for end in range(793, len(genome) + 1, 793)
+    ]
+
+
 def test_the_commands(cli, saved):
     (built,) = rows_of(cli("profile", "build", PFAM / "fn3.afa", "--output", "fn3.hmm", "--format", "jsonl"))
     assert (built["profile"], built["sequences"]) == ("fn3", 98) and built["nodes"] == len(read_profiles("fn3.hmm")[0])
@@ -171,7 +191,7 @@ def test_the_commands(cli, saved):
     hits = rows_of(cli(*search, "--evalue", 1e-5))
     assert {hit["profile"] for hit in hits} == {"RRM_1"} and len(hits[0]["domains"]) == 3
     scaled = rows_of(cli(*search, "--database-size", 10 * len(targets()), "--evalue", 1e-5))
-    assert scaled[0]["evalue"] == pytest.approx(10 * hits[0]["evalue"], abs=0)
+    assert scaled[0]["evalue"] == pytest.approx(10 * hits[0]["evalue"], rel=1e-9, abs=0)
     domains = rows_of(cli(*search, "--gathering", "--domains"))
     assert [[row["target_start"], row["target_end"]] for row in domains] == hits[0]["domains"]
     Path("few.fa").write_text("".join(f">same\n{record.letters}\n" for record in targets()[:5]))

@@ -1,6 +1,7 @@
 """Laying a `Ladder` out in lanes, and sweeping it."""
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -52,12 +53,17 @@ class Stripes:
         arriving = {arc: arcs[arc][:-1] if steps[arc[1]][0] else arcs[arc][1:] for arc in self.shape.arcs}
         weights = striped(np.column_stack([entries, exits, *arriving.values()]), lanes)
         self.weights = self._aligned(weights.reshape(len(weights), -1, lanes).swapaxes(0, 1)).ravel()
-        self._emissions = self._aligned(scores := striped(emissions, lanes))
-        self.undone = self._aligned(np.where(scores > -math.inf, -scores, -math.inf))
+        self._emissions = self._aligned(striped(emissions, lanes))
         skipping = self.shape.skipping
         carries = self._carries(arriving.get((skipping, skipping), np.full(self.size, -math.inf)))
         faintest = _FAINTEST_ROUGH_CARRY if rough else -math.inf
         self._carrying = [self._aligned(np.where(part < faintest, -math.inf, part)) for part in carries]
+
+    @cached_property
+    def undone(self) -> Scores:
+        """For plain sums, what takes an emission out again."""
+        np.divide(1, self._emissions, out=(inverse := np.zeros(self._emissions.shape)), where=self._emissions > 1e-300)
+        return inverse
 
     def _carries(self, loop: Scores) -> tuple[Scores, Scores]:
         """The weight of skipping from a lane's first node to each of its others, and to the first of later lanes."""

@@ -16,7 +16,7 @@ from pathgraph.model import Codes, Scores
 
 Spans = NDArray[np.intp]
 
-_VALUES_PER_BLOCK = 1 << 15  # So that a block's tables stay in the cache.
+_VALUES_PER_BLOCK = 1 << 16  # So that a block's tables stay in the cache.
 _CHOICES_KEPT = 1 << 26
 _NO_CHOICES = np.empty((0, 0), np.uint16)
 _FAINTEST_VALUE, _WIDEST_WEIGHT = 1e-100, math.log(1e40)  # Two values and two weights multiply without underflow.
@@ -131,7 +131,7 @@ class Sweep:
                 codes, np.array([[first, last]], np.intp), row, table, np.empty(table.shape, np.uint16)
             )
             if (dead := np.isneginf(table[1 : last - first + 1]).all(axis=1)).any():
-                return first + int(dead.argmax())
+                return int(first + dead.argmax())
         return len(codes)
 
     def totals(self, codes: Codes, spans: Spans) -> Scores:
