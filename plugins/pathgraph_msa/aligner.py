@@ -37,7 +37,8 @@ class MultipleAligner:
     """Aligns many sequences under one scheme in the short form. Threads may share one.
 
     Args:
-        scheme: A name, a path or a `Scheme`. Default: `family` or `family-dna`, by the letters.
+        scheme: A name, a path or a `Scheme`. By default the letters choose between `family` and `family-dna` or,
+            for `exact` and the best path, between `blosum62` and `dna`.
         mode: global, or overlap for free end gaps. Default: the scheme's own.
         params: Other values for the scheme's params.
         accurate: Align by the consistency of all pairs' posteriors.
@@ -100,7 +101,7 @@ class MultipleAligner:
     def _prepared(self, records: Sequence[Record]) -> tuple[Rules, list[Codes]]:
         """Check all that can be checked before any work is done."""
         sequences = [record.letters for record in records]
-        scheme = self.scheme or scheme_for(sequences)
+        scheme = self._scheme_for(sequences)
         rules = Rules.of(scheme, self.mode, sequences)
         codes = list(map(rules.encode, records))
         if self._exact:
@@ -109,6 +110,9 @@ class MultipleAligner:
             Positional.require(lengths[-1], lengths[-2], self.memory)
         temperature = self._temperature_for(scheme, sequences)
         return rules if temperature is None else rules.at(temperature), codes
+
+    def _scheme_for(self, sequences: Sequence[str]) -> Scheme:
+        return self.scheme or scheme_for(sequences, posteriors=self._decoding != "best")
 
     def _temperature_for(self, scheme: Scheme, sequences: Sequence[str]) -> float | None:
         """The one given, or the scheme's, or if posteriors are asked for all the same, that of its log-odds."""

@@ -51,8 +51,8 @@ class Method:
 def msa(file: Path, method: Method, *, input_format: str | None = None, threads: int = 1) -> Rows:
     """Align many sequences.
 
-    Without --scheme, the letters decide between the schemes family and family-dna. Gaps in the file are dropped first.
-    See also: msa view, msa consensus, msa score and msa accuracy.
+    Without --scheme, the letters decide between the schemes family and family-dna or, for --exact and the best path,
+    between blosum62 and dna. Gaps in the file are dropped first.
 
     Example: pathgraph msa globins.fa --accurate --format clustal
 
@@ -109,4 +109,4 @@ def _records(members: Sequence["Member"]) -> list[Record]:
 def _family_row(aligner: MultipleAligner, name: str, members: Sequence["Member"]) -> dict[str, Any]:
     found = aligner.align(_records(members))
     row = {"family": name, "sequences": len(members), "columns": found.width, **found.agreement(members)._asdict()}
-    return row | {"sum_of_pairs": found.sum_of_pairs(aligner.scheme, aligner.mode)}
+    return row | {"sum_of_pairs": found.sum_of_pairs(aligner._scheme_for([m.letters for m in members]), aligner.mode)}

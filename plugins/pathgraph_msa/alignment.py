@@ -74,10 +74,10 @@ class MultipleAlignment:
     ) -> float:
         """The total score, or distance, of all pairs of rows, each without the columns where both have a null.
 
-        O(n^2 L) for n sequences of length L.
+        The default scheme is `blosum62` or `dna`, by the letters. O(n^2 L) for n sequences of length L.
         """
         sequences = [record.letters for record in self._records]
-        rules = Rules.of(as_scheme(scheme, params) or scheme_for(sequences), mode, sequences)
+        rules = Rules.of(as_scheme(scheme, params) or scheme_for(sequences, posteriors=False), mode, sequences)
         pool = Pool.of(list(map(rules.encode, self._records)), np.ones(len(sequences)))
         total = rules.sign * scores.sum_of_pairs(pool, np.concatenate(self._columns), rules)
         return int(total) if total.is_integer() and abs(total) < 2**53 else float(f"{total:.12g}")

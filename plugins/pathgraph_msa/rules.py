@@ -16,7 +16,8 @@ from pathgraph_seq import Record, guess_alphabet
 
 log = logging.getLogger(__name__)
 
-_DEFAULT_SCHEMES = {"dna": "family-dna", "protein": "family"}
+_FOR_SCORES = {"dna": "dna", "protein": "blosum62"}
+_FOR_POSTERIORS = {"dna": "family-dna", "protein": "family"}
 _FEWEST_LENGTHS = 32  # At fewer, any gap cost looks like the least of a few affine ones.
 _LARGEST_SCORE = 1e100  # Sums of such scores cannot overflow.
 
@@ -83,11 +84,12 @@ def has_free_ends(scheme: Scheme, mode: str | None) -> bool:
     return chosen != Mode()
 
 
-def scheme_for(sequences: Iterable[str]) -> Scheme:
+def scheme_for(sequences: Iterable[str], posteriors: bool) -> Scheme:
     """The scheme to use when none is named, with a note that says so."""
     kind = guess_alphabet(sequences)
-    log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, _DEFAULT_SCHEMES[kind])
-    return _shipped(_DEFAULT_SCHEMES[kind])
+    name = (_FOR_POSTERIORS if posteriors else _FOR_SCORES)[kind]
+    log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, name)
+    return _shipped(name)
 
 
 @cache
