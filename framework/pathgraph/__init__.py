@@ -25,9 +25,10 @@ from pathgraph.tasks import OutputPath, PathOrText
 from pathgraph.work import Chunk, Work, chunked
 
 if TYPE_CHECKING:
+    from pathgraph.sheets import Row, Sheet
     from pathgraph.yaml_reader import YamlReader
 else:
-    __getattr__ = lazy_exports(__name__, YamlReader="yaml_reader")
+    __getattr__ = lazy_exports(__name__, Row="sheets", Sheet="sheets", YamlReader="yaml_reader")
 
 __all__ = [
     "Chunk",
@@ -37,6 +38,8 @@ __all__ = [
     "PathOrText",
     "PathgraphError",
     "Place",
+    "Row",
+    "Sheet",
     "Table",
     "Work",
     "YamlReader",

@@ -1,6 +1,5 @@
 """The tasks `dag ...`, for a user's own graph."""
 
-import csv
 import math
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice, pairwise
@@ -10,11 +9,12 @@ from pathgraph import dag
 from pathgraph.dag import Dag
 from pathgraph.dag.paths import check_temperature
 from pathgraph.errors import PathgraphError, Place, located
-from pathgraph.files import read_text
-from pathgraph.scheme.matrix import parse_number
+from pathgraph.sheets import Sheet
 from pathgraph.table import Table
 
-_TITLES = (("from", "source", "tail"), ("to", "target", "head"), ("weight", "score", "cost", "length"))
+_TAILS = ("from", "source", "tail", "parent", "resource", "prey")
+_HEADS = ("to", "target", "head", "child", "consumer", "predator")
+_WEIGHTS = ("weight", "score", "cost", "length")
 
 
 @dataclass(frozen=True)
@@ -93,51 +93,43 @@ def grid(down: Path, right: Path, *, diagonal: Path | None = None, k: int = 1, s
     return Table(("rank", "weight", "moves"), rows, ("rank",), {"weight": not shortest})
 
 
-def _read_cells(file: Path) -> list[tuple[Place, list[str]]]:
-    """The cells of each line that is not blank or a comment. The first such line decides the separator."""
-    lines = [(at, line) for at, line in enumerate(read_text(file).split("\n"), 1) if line.strip()[:1] not in ("", "#")]
-    separator = next((mark for _, line in lines[:1] for mark in "\t;," if mark in line), " ")
-    found = []
-    for at, line in lines:
-        try:
-            cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True, strict=True))
-        except csv.Error as error:
-            raise PathgraphError(f"cannot split this line: {error}", Place(str(file), at)) from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        found += [(Place(str(file), at), cells)] * bool(cells)
-    if not found:
-        raise PathgraphError("the file is empty", Place(str(file)))
-    return found
-
-
 def _read_edges(file: Path) -> Dag:
-    lines, edges = _read_cells(file), []
-    first = [cell.lower() for cell in lines[0][1]]
-    titled = [next((first.index(title) for title in titles if title in first), None) for titles in _TITLES]
-    has_header = None not in titled[:2] or titled[2] == 2
-    columns = [at for at in titled if at is not None] if None not in titled[:2] else [0, 1, 2][: max(2, len(first))]
-    if len(first) > len(columns) and (len(columns) < 3 or not has_header):
-        hint = "add a header that calls the columns to read 'from', 'to' and 'weight'"
-        raise PathgraphError(f"it is not clear which of {len(first)} columns to read", lines[0][0], hint)
-    for place, cells in lines[has_header:]:
-        chosen = [cell for at in columns for cell in cells[at : at + 1] if cell]
-        if len(chosen) < len(columns) or len(cells) > len(first):
+    sheet, columns, has_header = _columns(Sheet.read(file))
+    edges = []
+    for row in sheet.rows[has_header:]:
+        if not all(map(row.cell, columns)) or len(row.cells) > len(sheet.rows[0].cells):
             hint = "every line needs FROM and TO, and all or none a WEIGHT"
-            raise PathgraphError(f"this line has {sum(map(bool, cells))} cells", place, hint)
-        if (weight := parse_number(chosen[2], "the weight", place) if chosen[2:] else 1) == math.inf:
-            raise PathgraphError("the weight is infinite", place, "write -inf to take an edge out")
-        edges.append((chosen[0], chosen[1], weight))
+            raise PathgraphError(f"this line has {sum(map(bool, row.cells))} cells", sheet.place(row), hint)
+        if (weight := sheet.number(row, columns[2], "the weight") if columns[2:] else 1) == math.inf:
+            raise PathgraphError("the weight is infinite", sheet.place(row), "write -inf to take an edge out")
+        edges.append((row.cells[columns[0]], row.cells[columns[1]], weight))
     if not edges:
         raise PathgraphError("this holds no edges", Place(str(file)))
     with located(Place(str(file))):
         return Dag.from_edges(edges)
 
 
+def _columns(sheet: Sheet) -> tuple[Sheet, list[int], bool]:
+    """The sheet without titles, the columns of the tail, the head and any weight, and whether it has a header."""
+    headed = sheet.headed(_TAILS, _HEADS)
+    sheet = headed or sheet
+    first, hint = sheet.rows[0], "add a header that calls the columns to read 'from', 'to' and 'weight'"
+    has_header = headed is not None or sheet.column(_WEIGHTS) == 2
+    titled = [at for at in map(sheet.column, (_TAILS, _HEADS, _WEIGHTS)) if at is not None]
+    columns = titled if headed else [0, 1, 2][: max(2, len(first.cells))]
+    if len(first.cells) > len(columns) and (len(columns) < 3 or not has_header):
+        raise PathgraphError(f"it is not clear which of {len(first.cells)} columns to read", sheet.place(first), hint)
+    if not has_header and sheet.may_have_header():
+        cause = f"it is not clear whether this line is a header, or an edge from {first.cell(0)!r} to {first.cell(1)!r}"
+        hint = "call the columns 'from' and 'to': in its place if it is a header, and above it if not"
+        raise PathgraphError(cause, sheet.place(first), hint)
+    return sheet, columns, has_header
+
+
 def _read_numbers(file: Path) -> list[list[float]]:
-    lines = _read_cells(file)
-    for place, cells in lines:
-        if len(cells) != len(lines[0][1]):
-            raise PathgraphError(f"this line has {len(cells)} numbers, but the first has {len(lines[0][1])}", place)
-    return [[parse_number(cell, "a weight", place) for cell in cells] for place, cells in lines]
+    sheet = Sheet.read(file)
+    width = len(sheet.rows[0].cells)
+    for row in sheet.rows:
+        if len(row.cells) != width:
+            raise PathgraphError(f"this line has {len(row.cells)} numbers, but the first has {width}", sheet.place(row))
+    return [[sheet.number(row, column, "a weight") for column in range(width)] for row in sheet.rows]

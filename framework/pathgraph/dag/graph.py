@@ -15,6 +15,7 @@ from pathgraph.errors import PathgraphError
 from pathgraph.jit import Kernel
 
 _COMPILE_FROM_EDGES = 20_000  # A smaller graph is done before Numba has loaded.
+_COMPILE_AFTER_EDGES = 400_000  # Unless it is walked again and again.
 
 _LINK = np.dtype([("head", np.int32), ("weight", np.float64)])
 
@@ -166,7 +167,9 @@ class Dag:
         return found
 
     def _loop(self, name: str) -> Callable[..., Any]:
-        return _kernel(name).run if len(self.tails) >= _COMPILE_FROM_EDGES else getattr(loops, name)
+        vars(self)["_walked"] = walked = vars(self).get("_walked", 0) + len(self.tails)
+        worthwhile = len(self.tails) >= _COMPILE_FROM_EDGES or walked >= _COMPILE_AFTER_EDGES
+        return _kernel(name).run if worthwhile else getattr(loops, name)
 
     def _cycle(self, stuck: NDArray[np.bool_]) -> list[Hashable]:
         """Every stuck node has a stuck node before it, so walking back among them must come round."""
