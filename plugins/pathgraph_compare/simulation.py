@@ -10,7 +10,7 @@ from pathgraph import PathgraphError, registered, suggest
 from pathgraph.model import Scores
 from pathgraph.scheme import Alphabet
 from pathgraph_seq import Record
-from pathgraph_stats.composition import Composition
+from pathgraph_stats import Composition
 
 _LONGEST_GAP = 200
 _MOST_LETTERS = 10**8
