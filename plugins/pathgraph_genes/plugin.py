@@ -1,1 +1,12 @@
 """What this package registers."""
+
+from pathgraph import hookimpl
+
+
+@hookimpl
+def register_tasks() -> dict[str, str]:
+    return {
+        "splice": "pathgraph_genes.splice_task:splice",
+        "exons chain": "pathgraph_genes.exon_tasks:chain",
+        "exons match": "pathgraph_genes.exon_tasks:match",
+    }
