@@ -74,6 +74,8 @@ def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str
         if clash := set(known[start:end]) - {None, names[name]}:
             raise PathgraphError(f"an earlier line says that some of these letters are {clash.pop()!r}", place)
         known[start:end] = [names[name]] * (end - start)
+    if not any(map(any, paths)):
+        raise PathgraphError("this gives the state of no letter", Place(str(path)))
     return paths
 
 

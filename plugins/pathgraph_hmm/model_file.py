@@ -138,7 +138,7 @@ class _Reader:
                 cause = f"{key!r} lists {len(members)} probabilities for {usual} {noun}s"
                 raise PathgraphError(cause, yaml.place(node), f"the {noun}s are: {', '.join(names[: min(usual, 30)])}")
             chances[:usual] = [self._chance(member, key) for member in members]
-        elif yaml.text(node, key) == _UNIFORM and _UNIFORM not in numbers:
+        elif (word := yaml.text(node, key)).lower() == _UNIFORM and word not in numbers:
             chances[:usual] = 1 / usual
         else:
             chances[number(node)] = 1

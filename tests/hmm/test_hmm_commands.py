@@ -133,6 +133,7 @@ def test_a_faulty_model_is_refused_at_its_place(cli, folder, old, new, message):
         ("sequence 0 2 no\nsequence 1 3 yes", "p.bed:2: an earlier line says"),
         ("other 0 2 no", "p.bed:1: no records are called 'other'"),
         ("sequence 0 2 maybe", "p.bed:1: 'maybe' is no emitting state"),
+        ("# nothing", "p.bed: this gives the state of no letter"),
         ("sequence 0 x no", "p.bed:1: a line needs"),
     ],
 )

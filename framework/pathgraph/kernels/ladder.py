@@ -53,6 +53,8 @@ class Ladder:
         (first, *others), nodes = self.states.values(), len(self.emissions)
         if first != PAIR or not {INSERTION, DELETION}.issuperset(others) or others.count(INSERTION) > 1:
             raise PathgraphError("a ladder needs a first state that pairs, others that do not, and at most one to skip")
+        if unknown := {name for move in self.moves for name in move} - set(self.states):
+            raise PathgraphError(f"a move of the ladder has the unknown state {min(unknown)!r}")
         sizes = [(part.shape, (nodes + 1,)) for part in self.moves.values()]
         sizes += [(self.entries.shape, (nodes,)), (self.exits.shape, (nodes,))]
         if not nodes or self.emissions.ndim != 2 or any(found != wanted for found, wanted in sizes):

@@ -96,7 +96,7 @@ class Trellis:
         return onward
 
     def posteriors(self, codes: Codes) -> Iterator[Scores]:
-        """Blocks of rows that give each emitting state's chance of having read a letter. None if there is no path."""
+        """For each letter, each emitting state's chance of having read it: in blocks, or none if there is no path."""
 
         def chances(ring: Spelling, letters: Codes, _: int, forward: Scores, backward: Scores) -> Scores:
             out = np.empty((len(letters), len(self.emissions)))
