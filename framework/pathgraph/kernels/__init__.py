@@ -13,7 +13,7 @@ Any other model is first bound to its sequences as a `Grid`, which has a cell to
 `Table`, filled by the scalar `sweeps` under any semiring, on which `pathgraph.questions` stands.
 
 Two schedules under the same semirings read one sequence against a fixed machine: a `Trellis` for any graph of
-states, and a `Ladder` for a chain of like nodes.
+states, and a `Ladder` for a chain of like nodes. `kernel_under` compiles any other recurrence under them.
 """
 
 from pathgraph.kernels.ladder import Ladder
@@ -21,6 +21,7 @@ from pathgraph.kernels.ladder_stripes import Flanks
 from pathgraph.kernels.memory import parse_size
 from pathgraph.kernels.planner import Planner
 from pathgraph.kernels.plans import Plan
+from pathgraph.kernels.recurrences import kernel_under
 from pathgraph.kernels.shapes import GapShape, gap_shape
 from pathgraph.kernels.solver import Problem, Solver
 from pathgraph.kernels.threads import in_order, thread_count
@@ -37,6 +38,7 @@ __all__ = [
     "Trellis",
     "gap_shape",
     "in_order",
+    "kernel_under",
     "parse_size",
     "thread_count",
 ]
