@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import dendropy
 import numpy as np
@@ -36,7 +37,7 @@ def joining() -> Iterator[Result]:
 
 
 def _joining(title: str, ours: Distances) -> Result:
-    theirs, trees = skbio.DistanceMatrix(ours.values, ours.names), {}
+    theirs, trees = skbio.DistanceMatrix(ours.values, ours.names), dict[str, Any]()
     entrants = {
         "pathgraph": lambda: trees.update(ours=neighbour_joining(ours)),
         "scikit-bio": lambda: trees.update(theirs=skbio.tree.nj(theirs)),
@@ -79,7 +80,7 @@ def all_pairs() -> Iterator[Result]:
 
 
 def quartets() -> Iterator[Result]:
-    """From Newick to the distance. The target, of seconds, is taken as 100 times tqDist's few hundredths."""
+    """From Newick to the distance. The target is a second or so, which is 100 times what tqDist takes."""
     first, second = (random_tree(1000, "uniform", seed).newick() for seed in (1, 2))
     peers = {"tqDist": lambda: round(tqdist.quartet_distance(first, second) * math.comb(1000, 4))}
     yield against(

@@ -41,7 +41,8 @@ class Characters:
                 cause = (
                     f"{record.name!r} has {length:,} columns, but {records[0].name!r} has {len(records[0].letters):,}"
                 )
-                raise PathgraphError(f"this is no alignment: {cause}", record.place)
+                hint = "align the sequences first; for distances, --scheme aligns each pair"
+                raise PathgraphError(f"this is no alignment: {cause}", record.place, hint)
         if not records[0].letters:
             raise PathgraphError("the alignment has no columns", records[0].place)
         alphabet = alphabet_of(records, states)

@@ -20,7 +20,7 @@ from pathgraph_trees.tree import Tree
 log = logging.getLogger(__name__)
 
 _MEASURES = ("rf", "weighted_rf", "quartet", "triplet")
-_QUICK = 4e8  # Pairs times tips squared, or about 10 s of quartets and triplets.
+_QUICK = 1e8  # Pairs times tips squared: a few seconds of quartets and triplets.
 _CALL = 50**2  # What a pair costs however small it is.
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal, get_args
 
 from pathgraph import PathgraphError, suggest
@@ -56,8 +55,9 @@ def consensus_tree(trees: Sequence[Tree], method: Rule = "majority", *, rooted: 
         [numbers[clades.parents[key]] for key in order],
         [labels.get(key, percentage(counts[key], len(trees))) for key in order],
         [totals[key] / counts[key] if key in totals else None for key in order],
+        rooted=True,
     )
-    return replace(tree, rooted=True) if rooted else unrooted(tree)
+    return tree if rooted else unrooted(tree)
 
 
 class _Hierarchy:

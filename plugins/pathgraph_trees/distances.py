@@ -118,4 +118,4 @@ def _checked(table: Floats, names: tuple[str, ...]) -> Floats:
 
 def _csv_cell(name: str) -> str:
     text = "'" + name if FORMULA.match(name) else name
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\s]', text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"#\s]', text) else text

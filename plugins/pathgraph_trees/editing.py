@@ -104,12 +104,8 @@ def _rooted_above(tree: Tree, node: int, height: float) -> Tree:
     path, root, length = [node], len(tree.parents), tree.lengths[node]
     while path[-1]:
         path.append(tree.parents[path[-1]])
-    parents, labels, lengths, comments = (
-        [*tree.parents, -1],
-        [*tree.labels, ""],
-        [*tree.lengths, None],
-        [*tree.comments, ()],
-    )
+    parents, labels = [*tree.parents, -1], [*tree.labels, ""]
+    lengths, comments = [*tree.lengths, None], [*tree.comments, ()]
     for lower, upper in pairwise(path):
         parents[upper], lengths[upper] = lower, tree.lengths[lower]
         if support(labels[upper], ()) is not None:
@@ -130,8 +126,9 @@ def _rooted_above(tree: Tree, node: int, height: float) -> Tree:
         [labels[at] for at in order],
         [lengths[at] for at in order],
         [comments[at] for at in order],
+        rooted=True,
     )
-    moved = replace(moved, name=tree.name, rooted=True, place=tree.place)
+    moved = replace(moved, name=tree.name, place=tree.place)
     return _pruned(moved, [1] * len(order)) if len(tree.tips) == 2 else moved
 
 

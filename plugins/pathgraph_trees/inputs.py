@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pathgraph import OutputPath, PathgraphError, PathOrText, Place, read_text, suggest
 from pathgraph.scheme import Matrix
-from pathgraph_seq import Record, SequenceFormat, stream_sequences
+from pathgraph_seq import Record, SequenceFormat, read_sequences, stream_sequences
 from pathgraph_trees.pictures import draw_tree
 from pathgraph_trees.reading import looks_like_trees, parse_trees, read_trees
 from pathgraph_trees.tree import Tree
@@ -70,9 +70,7 @@ class Aligned:
     input_format: str | None = None
 
     def read(self) -> tuple[list[Record], Matrix | None]:
-        if isinstance(records := sequences_or_text(self.alignment, self.input_format), str):
-            hint = "FASTA starts with a line '>name'; name any other format of Biopython with --input-format"
-            raise PathgraphError("this is not an alignment", Place(str(self.alignment)), hint)
+        records = _named_apart(read_sequences(self.alignment, self.input_format, keep_gaps=True), self.alignment)
         return records, None if self.costs is None else Matrix.read(self.costs)
 
 
@@ -123,19 +121,17 @@ def sequences_or_text(path: Path, format: str | None) -> list[Record] | str:
         if looks_like_trees(text) and not _NEXUS_CHARACTERS.search(text):
             return text
         raise
-    if not records[0].name:
-        return records[0].letters
-    return _with_whole_headers(records, path) if len({r.name for r in records}) < len(records) else records
+    if records[0].name:
+        return _named_apart(records, path)
+    if path.is_file() and "\n>" in records[0].letters:  # FASTA under a title
+        return _named_apart(read_sequences(path, keep_gaps=True), path)
+    return records[0].letters
 
 
-def _with_whole_headers(records: list[Record], path: Path) -> list[Record]:
+def _named_apart(records: list[Record], path: Path) -> list[Record]:
     """FASTA names a record by its first word, which for `>Morelia bredli` is not enough."""
-    lines = read_text(path).split("\n") if path.is_file() else []
-    headers = [
-        lines[record.place.line - 1].strip() for record in records if lines and record.place and record.place.line
-    ]
-    names = ["_".join(header[1:].split()) for header in headers if header.startswith(">")]
-    if len(set(names)) < len(records):
+    names = ["_".join([record.name, *record.description.split()]) for record in records]
+    if not len({record.name for record in records}) < len(set(names)) == len(records):
         return records
     log.warning("%s: first words repeat, so each name is the whole header, with underscores for blanks", path)
     return [replace(record, name=name) for record, name in zip(records, names, strict=True)]

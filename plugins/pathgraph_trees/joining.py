@@ -34,8 +34,8 @@ def neighbour_joining(distances: Distances | ArrayLike) -> Tree:
             count = left
     opposite = np.array([table[2, 1], table[2, 0], table[1, 0]])
     lengths[nodes[:3]] = opposite.sum() / 2 - opposite
-    tree = Tree.from_joins([*joins.tolist(), nodes[:3].tolist()], matrix.names, np.maximum(lengths, 0).tolist())
-    return replace(tree, rooted=False)
+    steps = [*joins.tolist(), nodes[:3].tolist()]
+    return Tree.from_joins(steps, matrix.names, np.maximum(lengths, 0).tolist(), rooted=False)
 
 
 def upgma(distances: Distances | ArrayLike) -> Tree:

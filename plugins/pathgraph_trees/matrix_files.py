@@ -1,23 +1,17 @@
 """Reading a matrix of distances from PHYLIP or CSV."""
 
-import csv
-import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from pathgraph import PathgraphError, Place, read_text, suggest
+from pathgraph import PathgraphError, Place, Row, Sheet, read_text, suggest
 from pathgraph_trees.distances import FORMULA, Distances, Floats, check_count
 
-Row = tuple[int, list[str]]
-"""A line's number and its cells."""
-
 _COUNT = re.compile(r"\s*(\d{1,9})\s*", re.ASCII)
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
-_MISSING = ("", "-", "NA")
 
 # The columns that row i of n holds.
 _LAYOUTS: tuple[Callable[[int, int], range], ...] = (
@@ -48,7 +42,7 @@ def parse_distances(text: str, file: str) -> Distances:
         if count := _COUNT.fullmatch(lines[first][1]):
             names, table = _phylip(lines[first + 1 :], int(count[1]), file)
         else:
-            names, table = _delimited(_cells(text, [line for _, line in lines[-3:]], file), file)
+            names, table = _delimited(Sheet.parse(text, file))
         return Distances(_mirrored(table, names), names)
     except PathgraphError as error:
         error.place = error.place or Place(file)
@@ -84,11 +78,12 @@ def _phylip_row(
     if (first := next(lines, None)) is None:
         raise PathgraphError("the file ends before its last row")
     (name, *cells), place = naming(first[1]), Place(file, first[0])
-    while len(cells) < count and (more := next(lines, None)) and _NUMBER.fullmatch(more[1].split()[0]):
+    while len(cells) < count and (more := next(lines, None)) and Sheet.is_number(more[1].split()[0]):
         cells += more[1].split()
     if len(cells) != count:
         raise PathgraphError(f"the row {name!r} has {len(cells):,} distances, not {count:,}", place)
-    return name, _numbers(cells, name, place)
+    row = Row(place.line, cells)
+    return name, _numbers(Sheet(file, [row], ";"), row, 0, name)  # As between semicolons, a comma is a decimal one.
 
 
 def _first_word(line: str) -> list[str]:
@@ -97,7 +92,7 @@ def _first_word(line: str) -> list[str]:
 
 def _words_before_numbers(line: str) -> list[str]:
     words = line.split()
-    end = next((at for at in range(1, len(words)) if _NUMBER.fullmatch(words[at])), len(words))
+    end = next((at for at in range(1, len(words)) if Sheet.is_number(words[at])), len(words))
     return [" ".join(words[:end]), *words[end:]]
 
 
@@ -105,74 +100,63 @@ def _ten_columns(line: str) -> list[str]:
     return [line[:10].strip(), *line[10:].split()]
 
 
-def _cells(text: str, last_lines: list[str], file: str) -> list[Row]:
-    """The rows that hold anything, without empty cells at their ends."""
-    bare = re.sub(r'"[^"]*"', "", "".join(last_lines))
-    separator = next((mark for mark in "\t;,|" if mark in bare), " ")
-    reader, rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), []
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append((reader.line_num, cells))
-    except csv.Error as error:
-        raise PathgraphError(f"cannot split this line: {error}", Place(file, reader.line_num)) from error
-    margin = min((next(at for at, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    return [(line, cells[margin:]) for line, cells in rows]
-
-
-def _delimited(rows: list[Row], file: str) -> tuple[list[str], Floats]:
+def _delimited(sheet: Sheet) -> tuple[list[str], Floats]:
     """The header is the first row with a name for each row below it. Titles may stand above."""
-    for at, (_, header) in enumerate(rows[:-1]):
-        count = len(rows) - at - 1
+    rows = [*filter(None, [sheet.remark]), *sheet.rows]
+    for at in (*range(bool(sheet.remark), len(rows) - 1), *range(bool(sheet.remark))):  # A comment is the last resort.
+        header, count = rows[at].cells, len(rows) - at - 1
         if len(header) == 3 and header[0] and header[2].lower() == "distance":
-            return _pairs(rows[at + 1 :], file)
-        if len(header) - count in (0, 1) and (count > 1 or not header[0]):
-            return _square([_name(cell) for cell in header[-count:]], rows[at + 1 :], file)
-    if len(rows) > 1 and len(rows[-1][1]) > 2 and _NUMBER.fullmatch(rows[-1][1][-1]):
-        cause = f"no header has a name for each row below it: there are {len(rows):,} rows in all"
-        raise PathgraphError(f"{cause}, and the last has {len(rows[-1][1]):,} cells", hint="is the matrix square?")
+            return _pairs(sheet, rows[at + 1 :])
+        if len(header) - count in (0, 1) and count > 1 and not _holds_distances(sheet, rows[at], rows[at + 1]):
+            return _square(sheet, [_name(cell) for cell in header[-count:]], rows[at + 1 :])
+    if len(last := rows[-1].cells) > 2 and any(map(sheet.is_number, last)):
+        cause = f"no header has a name for each row below it: there are {len(sheet.rows):,} rows in all"
+        hint = "the matrix must be square, under a row of names"
+        raise PathgraphError(f"{cause}, and the last has {len(last):,} cells", hint=hint)
     hint = "PHYLIP starts with the number of taxa, and CSV with a row of their names"
     raise PathgraphError("this is not a matrix of distances", hint=hint)
 
 
-def _square(names: list[str], rows: list[Row], file: str) -> tuple[list[str], Floats]:
+def _holds_distances(sheet: Sheet, row: Row, below: Row) -> bool:
+    """Numbers in a header are names only if its corner is none, and the next row has one of them as its own."""
+    has_corner = sheet.is_number(row.cells[0]) and len(row.cells) == len(below.cells)
+    return all(map(sheet.is_number, row.cells[1:])) and (has_corner or below.cells[0] not in row.cells)
+
+
+def _square(sheet: Sheet, names: list[str], rows: Sequence[Row]) -> tuple[list[str], Floats]:
     check_count(count := len(names))
     numbers, table = {name: at for at, name in enumerate(names)}, np.full((count, count), np.nan)
     if len(numbers) < count:
         raise PathgraphError(f"the column {next(x for at, x in enumerate(names) if numbers[x] != at)!r} stands twice")
-    unnamed = all(len(cells) == count and _NUMBER.fullmatch(cells[0]) for _, cells in rows)
-    waiting = set(names)
-    for at, (line, cells) in enumerate(rows):
-        name, cells, place = *((names[at], cells) if unnamed else (_name(cells[0]), cells[1:])), Place(file, line)
-        if name not in numbers:
+    start, waiting = int(not all(len(row.cells) == count and sheet.is_number(row.cells[0]) for row in rows)), set(names)
+    spelt = {_folded(name): name for name in names}
+    for at, row in enumerate(rows):
+        name, size, place = _name(row.cells[0]) if start else names[at], len(row.cells) - start, sheet.place(row)
+        if name not in numbers and (name := spelt.get(_folded(name), name)) not in numbers:
             hint = suggest(name, names, "the first row and the first column must hold the same names")
             raise PathgraphError(f"the row {name!r} has no column of that name", place, hint)
         if name not in waiting:
             raise PathgraphError(f"the row {name!r} stands twice", place)
-        if len(cells) > count:
-            raise PathgraphError(f"the row {name!r} has {len(cells):,} distances, not {count:,}", place)
+        if size > count:
+            raise PathgraphError(f"the row {name!r} has {size:,} distances, not {count:,}", place)
         waiting.remove(name)
-        table[numbers[name], : len(cells)] = _numbers(cells, name, place)
+        table[numbers[name], :size] = _numbers(sheet, row, start, name)
     return names, table
 
 
-def _pairs(rows: list[Row], file: str) -> tuple[list[str], Floats]:
-    names = list(dict.fromkeys(_name(cell) for _, cells in rows for cell in cells[:2]))
+def _pairs(sheet: Sheet, rows: Sequence[Row]) -> tuple[list[str], Floats]:
+    names = list(dict.fromkeys(_name(cell) for row in rows for cell in row.cells[:2]))
     check_count(len(names))
     numbers, table = {name: at for at, name in enumerate(names)}, np.full((len(names), len(names)), np.nan)
-    for line, cells in rows:
-        if len(cells) != 3:
-            raise PathgraphError(f"this line has {len(cells)} cells, not two names and a distance", Place(file, line))
-        pair, (distance,) = (
-            (numbers[_name(cells[0])], numbers[_name(cells[1])]),
-            _numbers(cells[2:], cells[0], Place(file, line)),
-        )
-        if not np.isnan(table[pair]) and table[pair] != distance:
-            raise PathgraphError(f"{cells[0]!r} and {cells[1]!r} already have another distance", Place(file, line))
-        table[pair] = distance
+    for row in rows:
+        if len(row.cells) != 3:
+            raise PathgraphError(
+                f"this line has {len(row.cells)} cells, not two names and a distance", sheet.place(row)
+            )
+        a, b, distance = _name(row.cells[0]), _name(row.cells[1]), sheet.number(row, 2, "a distance")
+        if not np.isnan(known := table[numbers[a], numbers[b]]) and known != distance:
+            raise PathgraphError(f"{a!r} and {b!r} already have another distance", sheet.place(row))
+        table[numbers[a], numbers[b]] = distance
     return names, table
 
 
@@ -180,17 +164,18 @@ def _name(cell: str) -> str:
     return cell.removeprefix("'") if FORMULA.match(cell) else cell
 
 
-def _numbers(cells: list[str], name: str, place: Place) -> Floats:
-    """With NaN for those that are missing. A comma within a cell is a decimal one."""
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _numbers(sheet: Sheet, row: Row, start: int, name: str) -> Floats:
+    """With NaN for those that are missing."""
     try:
-        return np.array(cells, np.float64)
+        return np.array(row.cells[start:], np.float64)
     except ValueError:
-        for cell in cells:
-            if cell not in _MISSING and not _NUMBER.fullmatch(cell):
-                raise PathgraphError(f"the row {name!r} has {cell[:30]!r} where a number should be", place) from None
-        if any("," in cell for cell in cells) and any("." in cell for cell in cells):
-            raise PathgraphError(f"the numbers of the row {name!r} have both points and commas", place) from None
-        return np.array(["nan" if cell in _MISSING else cell.replace(",", ".") for cell in cells], np.float64)
+        return np.array(
+            [sheet.number(row, at, f"a distance of {name!r}", np.nan) for at in range(start, len(row.cells))]
+        )
 
 
 def _mirrored(table: Floats, names: list[str]) -> Floats:

@@ -45,10 +45,12 @@ def draw_matrix(values: Floats, rows: Sequence[str], columns: Sequence[str], wha
     side = 3.5 + _LINE * max(values.shape) if named else 8
     with picture(path, (side + 1, side)) as figure:
         axes = figure.subplots()
-        figure.colorbar(axes.imshow(values, aspect="auto", interpolation="nearest"), label=what, shrink=0.6)
+        from_one = (0.5, len(columns) + 0.5, len(rows) + 0.5, 0.5)
+        image = axes.imshow(values, aspect="auto", interpolation="nearest", extent=from_one)
+        figure.colorbar(image, label=what, shrink=0.6)
         if named:
-            axes.set_xticks(range(len(columns)), map(_short, columns), rotation=90)
-            axes.set_yticks(range(len(rows)), map(_short, rows))
+            axes.set_xticks(range(1, len(columns) + 1), map(_short, columns), rotation=90)
+            axes.set_yticks(range(1, len(rows) + 1), map(_short, rows))
 
 
 def draw_balance(observed: Mapping[str, Sequence[int]], nulls: Mapping[str, NDArray[np.int64]], path: Path) -> None:

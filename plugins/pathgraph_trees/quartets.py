@@ -88,8 +88,7 @@ class Forks:
                 stop = min(start + step, forks)
                 count_quartets(self._arrays, other._arrays, positions, start, stop, both, before, work, counts)
                 advance(stop - start)
-        twice_alike, unlike = (sum(column) for column in counts.view(np.uint64).T.tolist())
-        resolved_in_both = (twice_alike + unlike) // 4
+        alike, unlike = (sum(column) // 4 for column in counts.view(np.uint64).T.tolist())
         # The trees agree on what both resolve alike, and on what neither resolves.
-        neither = self._unresolved + other._unresolved + resolved_in_both - comb(tips, 4) if both else 0
-        return comb(tips, 4) - twice_alike // 4 - neither
+        neither = self._unresolved + other._unresolved + alike + unlike - comb(tips, 4) if both else 0
+        return comb(tips, 4) - alike - neither

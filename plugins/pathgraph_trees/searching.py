@@ -90,7 +90,7 @@ class _Shape:
     def tree(self, names: dict[int, str]) -> Tree:
         numbers = {node: number for number, node in enumerate(self.order)}
         parents = [numbers[self.parents[node]] if node != self.root else -1 for node in self.order]
-        return replace(Tree.from_parents(parents, [names.get(node, "") for node in self.order]), rooted=False)
+        return Tree.from_parents(parents, [names.get(node, "") for node in self.order], rooted=False)
 
     def beside(self) -> Iterator[tuple[int, int, Message, Message]]:
         """Each node but the root, a sibling, that one's message, and that of the third branch at their parent."""

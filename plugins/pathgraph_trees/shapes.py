@@ -1,6 +1,6 @@
 """Random trees, and how balanced a tree is beside them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, get_args
 
@@ -48,7 +48,7 @@ def random_tree(tips: int, model: Growth = "yule", seed: int | np.random.Generat
         times = np.full(len(parents), births[-1])
         times[1::2] = births[:-1]
         lengths = [None if parent < 0 else time - times[parent] for time, parent in zip(times, parents, strict=True)]
-    return replace(Tree.from_parents(parents.tolist(), labels, lengths), rooted=True)
+    return Tree.from_parents(parents.tolist(), labels, lengths, rooted=True)
 
 
 def sackin(tree: Tree) -> int:
@@ -67,7 +67,9 @@ def colless(tree: Tree) -> int:
     1
     """
     if wide := [node for node, below in enumerate(tree.children) if len(below) > 2]:
-        hint = "it looks unrooted: use 'tree root' first" if wide == [0] else None
+        hint = (
+            "it looks unrooted: use 'tree root' first" if wide == [0] else "'tree info' gives any tree's Sackin index"
+        )
         cause = f"this needs a rooted binary tree, but a node has {len(tree.children[wide[0]]):,} children"
         raise PathgraphError(cause, tree.place, hint)
     sizes = [stop - start for start, stop in tree.spans]

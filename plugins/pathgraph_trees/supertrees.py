@@ -128,7 +128,7 @@ def _divided(sources: Sequence[_Source], names: Sequence[str]) -> Tree | list[st
                 return [names[taxon] for taxon in group.tolist()]
             groups = np.split(group[np.argsort(parts, kind="stable")], np.bincount(parts).cumsum()[:-1])
             waiting += [(len(parents) - 1, part) for part in reversed(groups)]
-    return replace(Tree.from_parents(parents, labels), rooted=True)
+    return Tree.from_parents(parents, labels, rooted=True)
 
 
 def _by_parsimony(trees: Sequence[Tree], rooted: bool) -> Tree:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -56,30 +56,38 @@ class Tree:
         labels: Sequence[str],
         lengths: Sequence[float | None] | None = None,
         comments: Sequence[tuple[str, ...]] | None = None,
+        *,
+        rooted: bool | None = None,
     ) -> Self:
         """The tree of nodes in any order, where the root's parent is -1. Siblings keep their order. O(n)."""
         if any(len(column) != len(parents) for column in (labels, lengths, comments) if column is not None):
             raise PathgraphError(f"there are {len(parents):,} parents, but not as many labels, lengths or comments")
         below: dict[int, list[int]] = {}
-        for node, parent in enumerate(parents):
-            below.setdefault(parent, []).append(node)
+        for node in reversed(range(len(parents))):
+            below.setdefault(parents[node], []).append(node)
         order, waiting = [], below.get(-1, [])[:1]
         while waiting:
             order.append(node := waiting.pop())
-            waiting += below.get(node, [])[::-1]
+            waiting += below.get(node, ())
         if len(order) != len(parents):
             raise PathgraphError("these parents do not make one tree", hint="all nodes must lead up to one root")
-        numbers = {node: number for number, node in enumerate([-1, *order], -1)}
+        numbers = dict(zip([-1, *order], range(-1, len(order)), strict=True))
         return cls(
             tuple([numbers[parents[node]] for node in order]),
             tuple([labels[node] for node in order]),
             tuple([None if lengths is None or (x := lengths[node]) is None else float(x) for node in order]),
-            tuple([() if comments is None else comments[node] for node in order]),
+            ((),) * len(order) if comments is None else tuple([comments[node] for node in order]),
+            rooted=rooted,
         )
 
     @classmethod
     def from_joins(
-        cls, joins: Sequence[Iterable[int]], names: Sequence[str], lengths: Sequence[float] | None = None
+        cls,
+        joins: Sequence[Iterable[int]],
+        names: Sequence[str],
+        lengths: Sequence[float] | None = None,
+        *,
+        rooted: bool | None = None,
     ) -> Self:
         """The tree whose nodes 0 to n - 1 are the tips `names`, and whose node n + k is made by `joins[k]`.
 
@@ -89,7 +97,7 @@ class Tree:
         above = {child: parent for parent, children in enumerate(joins, len(names)) for child in children}
         parents = [above.get(node, -1) for node in range(len(names) + len(joins))]
         below_root = None if lengths is None else [x if p >= 0 else None for x, p in zip(lengths, parents, strict=True)]
-        return cls.from_parents(parents, [*names, *[""] * len(joins)], below_root)
+        return cls.from_parents(parents, [*names, *[""] * len(joins)], below_root, rooted=rooted)
 
     @classmethod
     def from_linkage(cls, linkage: Iterable[Sequence[Any]], names: Sequence[str]) -> Self:
@@ -104,7 +112,7 @@ class Tree:
             heights.append(distance / 2)
             for child in joins[-1]:
                 lengths[child] = heights[-1] - heights[child]
-        return replace(cls.from_joins(joins, names, lengths), rooted=True)
+        return cls.from_joins(joins, names, lengths, rooted=True)
 
     def joins(self, names: Sequence[str]) -> tuple[list[tuple[int, ...]], list[float]]:
         """The joins and lengths that `from_joins` takes. The root is last, and a missing length is 0.

@@ -112,9 +112,10 @@ MATRICES = [
     "3\nant 0\nbee 1.5 0\n\ncat 2 3 0\n",
     "3\nant 1.5 2\nbee 3\ncat\n",
     "3\nant       0 1,5 2\nbee       1,5 0 3\ncat       2 3 0",
-    ",ant,bee,cat\nant,0,1.5,2\nbee,1.5,0,3\ncat,2,3,0\n",
+    ",ant,bee,cat\nant,0,1.5,2\nBEE,1.5,0,3\ncat,2,3,0\n",
     'Distances, 2020\n\n"id";"ant";"bee";"cat";\ncat;2;3;0;\nant;0;1,5;2;\n;;;;\nbee;1,5;0;3;\n',
     "ant\tbee\tcat\nant\t\t\t\nbee\t1.5\t\t\ncat\t2\t3\t\n",
+    "#id\tant\tbee\tcat\nant\t0\t1.5\t2\nbee\t1.5\t0\t3\ncat\t2\t3\t0\n",
     "ant,bee,cat\n0,1.5,2\n1.5,0,3\n2,3,0\n",
     '"ant" "bee" "cat"\n"ant" 0 1.5 2\n"bee" NA 0 3\n"cat" NA NA 0\n',
     "first\tsecond\tdistance\nant\tbee\t1.5\nant\tcat\t2\ncat\tbee\t3\n",
@@ -139,7 +140,7 @@ def test_phylip_names_with_blanks(folder):
     ("text", "message"),
     [
         ("3\na 0 1 2\nb 1 0 3\nc 2 3", "m:4: the row 'c' has 2 distances, not 3"),
-        ("3\na 0 1 2\nb 1 0 x\nc 2 3 0", "m:3: the row 'b' has 'x'"),
+        ("3\na 0 1 2\nb 1 0 x\nc 2 3 0", "m:3: a distance of 'b' must be a number, not 'x'"),
         ("9\na 0 1\nb 1 0", "promises 9 rows"),
         ("2\na 0 1\nb 2 0", "m: the distance from 'a' to 'b' is 1, but the way back is 2"),
         ("2\na 0 -1\nb -1 0", "below 0"),
@@ -148,7 +149,8 @@ def test_phylip_names_with_blanks(folder):
         (",a,b\na,1,0.5\nb,0.5,1", "to itself is 1, not 0"),
         (",a,b\na,0,\nb,,0", "from 'a' to 'b' is missing"),
         (",a,b\na,0,1\nc,1,0", "m:3: the row 'c' has no column"),
-        (",a,b,c,d\na,0,1,2,3\nb,1,0,1,1", "is the matrix square"),
+        (",a,b,c,d\na,0,1,2,3\nb,1,0,1,1", "must be square"),
+        ("0,1,2\n1,0,3\n2,3,0", "under a row of names"),
         ("hello", "not a matrix"),
     ],
 )
@@ -158,7 +160,9 @@ def test_faulty_matrices(folder, text, message):
         read_distances("m")
 
 
-@pytest.mark.parametrize("names", [["=1+1", 'a,"b"', "c;d", "'-x"], ["1", "2", "3", "4"], ["a", "distance"], ["x"]])
+@pytest.mark.parametrize(
+    "names", [["=1+1", 'a,"b"', "c;d", "'-x"], ["1", "2", "3", "4"], ["a", "distance"], ["#1", "x"]]
+)
 def test_written_matrices_read_back(folder, any_tree, names):
     matrix = Distances(Distances.along(any_tree(names)).values / 7, names)
     for lines in (matrix.csv(), matrix.phylip()):
