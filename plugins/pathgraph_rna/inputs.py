@@ -115,7 +115,7 @@ class Method:
 
 
 def structure_of(rna: Molecule) -> Structure:
-    if rna.structure is None:
+    if rna.structure is None and rna.letters:
         hint = "put it in dot-bracket on the line after the letters"
         raise PathgraphError(f"the record {rna.name!r} has no structure", rna.place, hint)
-    return rna.structure
+    return rna.structure or Structure(0)

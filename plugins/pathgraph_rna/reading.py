@@ -13,6 +13,7 @@ from pathgraph_seq import SequenceFormat, read_sequences
 
 _GAPS = "-._~"
 _STRUCTURE = re.compile(r"\.+(?!\S)|\S*[()\[\]{}<>]\S*")
+_HAS_STRUCTURES = re.compile(r"(?m)^[ \t]*(?:# ?STOCKHOLM|(?:\.+|[.,:_~-]*[(\[{<)\]}][^\s\d]*)(?!\S))")
 _NOT_LETTERS = re.compile(r"[\s\d]+")
 
 Lines = list[tuple[Place, str]]
@@ -34,9 +35,10 @@ def read_molecules(path: str | Path, format: str | None = None) -> list[Molecule
 
     A row of an alignment loses its gaps, and with them the pairs of the consensus of which it lacks a base.
     """
-    if format not in (None, "fasta", "stockholm"):
-        return [molecule(record.name, record.letters, record.place) for record in read_sequences(path, format)]
-    text, file = read_text(path), str(path)
+    text, file = read_text(path) if format in (None, "fasta", "stockholm") else "", str(path)
+    # A pipe cannot be read again, so it is parsed here even if it has no structure.
+    if not text or (Path(path).is_file() and not _HAS_STRUCTURES.search(text)):
+        return [_row(record.name, record.letters, None, record.place) for record in read_sequences(path, format)]
     known = {name: f for name, f in registered("formats").working().items() if isinstance(f, SequenceFormat)}
     format = format or next((name for name, f in known.items() if re.match(f.opening, text.lstrip())), "fasta")
     if format in ("fasta", "stockholm"):

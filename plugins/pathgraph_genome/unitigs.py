@@ -1,0 +1,109 @@
+"""The compacted de Bruijn graph, and cleaning it of errors.
+
+It stores no edges. One unitig leads to another if it ends with the k - 1 letters that the other starts with.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pathgraph_seq import reverse_complement
+
+_FAINT = 0.25  # Of the typical coverage.
+
+
+class Unitig(NamedTuple):
+    """A path without a branch."""
+
+    letters: str
+    kmers: int
+    total: int
+    """The sum of its k-mers' counts."""
+
+    @property
+    def coverage(self) -> float:
+        return self.total / self.kmers
+
+
+class Graph:
+    """Node 2n is the n-th unitig, and node 2n + 1 its reverse complement."""
+
+    def __init__(self, unitigs: Sequence[Unitig], k: int) -> None:
+        self.unitigs, self.k = unitigs, k
+        self._starts, self._ends = list[str](), list[str]()
+        for unitig in unitigs:
+            start, end = unitig.letters[: k - 1], unitig.letters[1 - k :]
+            self._starts += start, reverse_complement(end)
+            self._ends += end, reverse_complement(start)
+        self._starting: dict[str, list[int]] = defaultdict(list)
+        for node, start in enumerate(self._starts):
+            self._starting[start].append(node)
+
+    def successors(self, node: int) -> list[int]:
+        return self._starting.get(self._ends[node], [])
+
+    def siblings(self, node: int) -> list[int]:
+        """The nodes of other unitigs that start where it does."""
+        return [other for other in self._starting[self._starts[node]] if other >> 1 != node >> 1]
+
+    def cleaned(self, tips: bool, bubbles: bool) -> "Graph":
+        """Remove errors and join what is left, until nothing changes. It takes a few rounds of O(V) time."""
+        graph, faint = self, _FAINT * self._typical_coverage()
+        while True:
+            nodes = range(2 * len(graph.unitigs))
+            wrong = {n >> 1 for n in nodes if (tips and graph._is_tip(n, faint)) or (bubbles and graph._is_bubble(n))}
+            if not wrong:
+                return graph
+            rest = Graph([unitig for n, unitig in enumerate(graph.unitigs) if n not in wrong], self.k)
+            graph = Graph(list(rest._joined()), self.k)
+
+    def _is_tip(self, node: int, faint: float) -> bool:
+        """A short dead end beside a stronger branch, or a short and faint piece that touches nothing."""
+        if len((unitig := self.unitigs[node >> 1]).letters) > 2 * self.k or self.successors(node):
+            return False
+        if not self.successors(node ^ 1) and unitig.coverage < faint:
+            return True
+        return any(_strength(self.unitigs[other >> 1]) > _strength(unitig) for other in self.siblings(node))
+
+    def _is_bubble(self, node: int) -> bool:
+        """A short way round another that has twice the coverage. Copies of a repeat have about the same, and stay."""
+        unitig = self.unitigs[node >> 1]
+        if unitig.kmers > 2 * self.k:
+            return False
+        others = (self.unitigs[other >> 1] for other in self.siblings(node) if self._ends[other] == self._ends[node])
+        return any(abs(other.kmers - unitig.kmers) <= 3 and other.coverage >= 2 * unitig.coverage for other in others)
+
+    def _typical_coverage(self) -> float:
+        """That of the unitig which holds the median occurrence of a k-mer."""
+        left = sum(unitig.total for unitig in self.unitigs) / 2
+        ranked = sorted(self.unitigs, key=_strength)
+        return next(unitig.coverage for unitig in ranked if (left := left - unitig.total) <= 0)
+
+    def _joined(self) -> Iterator[Unitig]:
+        taken: set[int] = set()
+
+        def onwards(node: int) -> Iterator[int]:
+            while len(after := self.successors(node)) == 1 and len(self.successors(after[0] ^ 1)) == 1:
+                if (node := after[0]) >> 1 in taken:
+                    return
+                taken.add(node >> 1)
+                yield node
+
+        for number in range(len(self.unitigs)):
+            if number not in taken:
+                taken.add(number)
+                before = [node ^ 1 for node in onwards(2 * number + 1)]
+                yield self._along([*reversed(before), 2 * number, *onwards(2 * number)])
+
+    def _along(self, path: list[int]) -> Unitig:
+        parts = [self.unitigs[node >> 1] for node in path]
+        strands = (
+            reverse_complement(p.letters) if node & 1 else p.letters for node, p in zip(path, parts, strict=True)
+        )
+        letters = self._starts[path[0]] + "".join(strand[self.k - 1 :] for strand in strands)
+        return Unitig(letters, sum(part.kmers for part in parts), sum(part.total for part in parts))
+
+
+def _strength(unitig: Unitig) -> tuple[float, int, str]:
+    """No two are equal, and neither strand nor the order of the reads matters."""
+    return unitig.coverage, unitig.kmers, min(unitig.letters, reverse_complement(unitig.letters))
