@@ -3,18 +3,21 @@
 This package holds what every plugin needs, and is cheap to import. The engines are beside it:
 
 - `pathgraph.dag`: graphs without cycles, and semirings to ask questions of their paths.
+- `pathgraph.automata`: finite automata, and a scanner that streams.
 - `pathgraph.model`: states and scored moves, and the plain interpreter that defines their meaning.
 - `pathgraph.scheme`: the language in which a model is written.
 - `pathgraph.kernels`: the planner and the code generator that make a model fast.
 - `pathgraph.questions`: counts, sums, samples and searches, for any model.
+- `pathgraph.experiment`: running a spec.
+- `pathgraph.testing`: checks for the solvers and semirings of plugins.
 """
 
 from typing import TYPE_CHECKING
 
 from pathgraph.bars import progress
 from pathgraph.errors import PathgraphError, Place, suggest
-from pathgraph.files import atomic_writer, read_text, stream_text
-from pathgraph.folders import make_folder
+from pathgraph.files import atomic_writer, is_path, make_folder, missing_file, read_text, stream_text
+from pathgraph.graphviz import dot_string
 from pathgraph.hooks import hookimpl
 from pathgraph.jit import Kernel, cache_folder, compiled
 from pathgraph.lazy import lazy_exports
@@ -48,9 +51,12 @@ __all__ = [
     "check_picture",
     "chunked",
     "compiled",
+    "dot_string",
     "hookimpl",
+    "is_path",
     "lazy_exports",
     "make_folder",
+    "missing_file",
     "picture",
     "progress",
     "read_text",

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import logging
 import os
+import re
 import shutil
 import sys
 import zlib
@@ -18,6 +19,7 @@ from pathgraph.errors import PathgraphError, Place, suggest
 log = logging.getLogger(__name__)
 
 _BLOCK_BYTES = 1 << 18
+_LIKE_A_PATH = re.compile(r"\w\.\d*[A-Za-z]\w*$|^[^\s/\\]*[/\\]\S*$")
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -56,6 +58,23 @@ def stream_text(path: str | Path) -> Iterator[str]:
 def exists(path: str | Path) -> bool:
     """Whether there is such a file. Unlike `Path.exists`, it takes text that is far too long to be a path."""
     return os.path.exists(path)  # noqa: PTH110
+
+
+def is_path(text: str) -> bool:
+    """Whether a `PathOrText` names a file, or is meant to: it has a suffix, or a slash and no blank.
+
+    >>> is_path("missing.fa"), is_path("GATTACA")
+    (True, False)
+    """
+    return text == "-" or exists(text) or bool(_LIKE_A_PATH.search(text[-1000:]))
+
+
+def make_folder(folder: Path) -> None:
+    """Make a folder and those above it, unless it is there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise PathgraphError(f"cannot make this folder: {error.strerror}", Place(str(folder))) from error
 
 
 def missing_file(path: Path) -> PathgraphError:

@@ -8,8 +8,7 @@ from pathlib import Path
 from string import Template
 
 from pathgraph.errors import PathgraphError, Place
-from pathgraph.files import atomic_writer, exists
-from pathgraph.folders import make_folder
+from pathgraph.files import atomic_writer, exists, make_folder
 from pathgraph.table import Table
 from pathgraph.tasks import OutputPath
 

@@ -14,6 +14,7 @@ from pathgraph import lazy_exports
 if TYPE_CHECKING:
     from pathgraph_align.aligner import Aligner
     from pathgraph_align.alignment import Alignment
+    from pathgraph_align.inputs import usual_scheme
     from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources
     from pathgraph_align.variants import best_rotation, dots, longest_increasing
 else:
@@ -27,6 +28,7 @@ else:
         Sources="pairs",
         best_rotation="variants",
         dots="variants",
+        usual_scheme="inputs",
         longest_increasing="variants",
     )
 

@@ -1,11 +1,15 @@
 """What the Python API accepts as a sequence or a scheme."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pathgraph import PathgraphError
 from pathgraph.scheme import Alphabet, Letters, Scheme
+from pathgraph_seq import guess_alphabet
+
+log = logging.getLogger(__name__)
 
 SequenceLike = str | bytes | Iterable[Any]
 """Text, bytes, a Biopython `Seq` or `SeqRecord`, or tokens."""
@@ -52,3 +56,11 @@ def shared_alphabet(scheme: Scheme) -> Alphabet | None:
     """The alphabet of both sides, if they have just one."""
     query, target = scheme.alphabets
     return query if query is target else None
+
+
+def usual_scheme(sequences: Iterable[str]) -> Scheme:
+    """`dna` or `blosum62`, by the letters, with a note that says which."""
+    kind = guess_alphabet(sequences)
+    scheme = Scheme.load("dna" if kind == "dna" else "blosum62")
+    log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name)
+    return scheme

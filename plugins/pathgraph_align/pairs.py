@@ -1,11 +1,9 @@
 """The inputs that the commands share: two sets of sequences, and how to align them."""
 
 import logging
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -15,14 +13,12 @@ from pathgraph import PathgraphError, PathOrText, registered, suggest
 from pathgraph.kernels import in_order, thread_count
 from pathgraph.scheme import Alphabet, Scheme
 from pathgraph_align.aligner import Aligner
-from pathgraph_seq import Record, guess_alphabet, read_bedgraph, read_sequences
+from pathgraph_align.inputs import usual_scheme
+from pathgraph_seq import Record, guess_alphabet, read_bedgraph, records_in
 
 log = logging.getLogger(__name__)
 
 Found = TypeVar("Found")
-
-_DEFAULT_SCHEMES = {"dna": "dna", "protein": "blosum62"}
-_LOOKS_LIKE_A_PATH = re.compile(r"[/\\]|\w\.\w+$")
 
 
 @dataclass(frozen=True)
@@ -89,10 +85,7 @@ class Pairs:
         queries = targets = _records(sources.query, "query", scoring)
         if sources.target != sources.query or queries[0].place is None:  # One file is read once: it may be a pipe.
             targets = _records(sources.target, "target", scoring)
-        if scheme is None:
-            kind = guess_alphabet(record.letters for record in (*queries, *targets))
-            scheme = Scheme.load(_DEFAULT_SCHEMES[kind])
-            log.warning("the letters look like %s, so the scheme is %s; --scheme picks another", kind, scheme.name)
+        scheme = scheme or usual_scheme(record.letters for record in (*queries, *targets))
         self.scheme = scheme.ungapped() if scoring.ungapped else scheme
         self.queries, self.targets = _checked(queries, scheme.alphabets[0]), _checked(targets, scheme.alphabets[1])
         self.paired, self.band = sources.paired, paths.band
@@ -162,18 +155,8 @@ class Pairs:
         return tracks
 
 
-def is_path(source: str) -> bool:
-    """Whether an argument names a file, or is meant to, in place of being the data itself."""
-    return source == "-" or os.path.exists(source) or bool(_LOOKS_LIKE_A_PATH.search(source))  # noqa: PTH110
-
-
 def _records(source: str, role: str, scoring: Scoring) -> list[Record]:
-    if not scoring.literal:
-        if is_path(source):
-            return read_sequences(source, scoring.input_format)
-        if source != source.upper():
-            log.warning("there is no file %r, so the %s is those letters", source[:40], role)
-    return [Record(role, source)]
+    return [Record(role, source)] if scoring.literal else list(records_in(source, role, scoring.input_format))
 
 
 def _checked(records: list[Record], alphabet: Alphabet) -> list[Record]:
@@ -181,7 +164,7 @@ def _checked(records: list[Record], alphabet: Alphabet) -> list[Record]:
     if alphabet.open:
         return records
     if " " not in alphabet.letters:
-        records = [replace(record, letters="".join(record.letters.split())) for record in records]
+        records = [record.without_blanks() for record in records]
     for record in records:
         try:
             alphabet.encode(

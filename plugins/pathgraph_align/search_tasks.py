@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from pathgraph import OutputPath, PathgraphError, PathOrText, Place, Table, read_text
+from pathgraph import OutputPath, PathgraphError, PathOrText, Place, Table, is_path, read_text
 from pathgraph_align import pictures
-from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources, is_path
+from pathgraph_align.pairs import Pairs, Paths, Scoring, Sources
 from pathgraph_align.report import COLUMNS, Alignments, alignment_row, pair_table
 from pathgraph_align.variants import best_rotation, dots, longest_increasing
 from pathgraph_seq import Record

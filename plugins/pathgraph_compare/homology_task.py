@@ -87,7 +87,7 @@ def homology(
 def _letters(record: Record, scheme: Scheme) -> str:
     if scheme.alphabet.open:
         return record.letters
-    letters = "".join(record.letters.split())
+    letters = record.without_blanks().letters
     for alphabet in scheme.alphabets:
         alphabet.encode(letters, f"the record {record.name!r}", record.place)
     return letters

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pathgraph import OutputPath, PathgraphError, Table, atomic_writer, make_folder, registered
 from pathgraph_compare.simulation import Simulation
+from pathgraph_seq import fasta_lines
 
 
 class Families(Table):
@@ -14,7 +15,7 @@ class Families(Table):
 
     def as_fasta(self) -> Iterator[str]:
         """Aligned FASTA, one family after another."""
-        return (f">{row['family']}.{row['record']}\n{row['row']}" for row in self.rows)
+        return fasta_lines((f"{row['family']}.{row['record']}", row["row"]) for row in self.rows)
 
 
 def simulate(

@@ -14,8 +14,8 @@ from pathgraph.kernels import Ladder, in_order, parse_size, thread_count
 from pathgraph.model import Codes, Scores, Trace, cigar_columns
 from pathgraph_hmm.profile import MOVES, Profile
 from pathgraph_hmm.scoring import STEPS, Frame, Scorer
-from pathgraph_hmm.symbols import Letters, as_records, check_kind, encode, within
-from pathgraph_seq import Record
+from pathgraph_hmm.symbols import Letters, check_kind, encode, within
+from pathgraph_seq import Record, as_records
 
 _NODE = re.compile(r"([A-Z-])")
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pathgraph import PathgraphError
 from pathgraph.model import Codes
 from pathgraph_hmm.profile import Profile
-from pathgraph_hmm.symbols import Letters, alphabet_of, as_records, check_kind, encode
-from pathgraph_seq import Record, reverse_complement
+from pathgraph_hmm.symbols import Letters, alphabet_of, check_kind, encode
+from pathgraph_seq import Record, as_records, reverse_complement
 
 _LETTERS_PER_BATCH = 1 << 20
 

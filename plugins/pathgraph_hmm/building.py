@@ -21,8 +21,8 @@ from pathgraph_hmm.counts import (
     upper_case,
 )
 from pathgraph_hmm.profile import DD, FROM_STATE, MD, Profile, background, mean_information
-from pathgraph_hmm.symbols import Letters, alphabet_of, as_records, title
-from pathgraph_seq import Record, guess_alphabet
+from pathgraph_hmm.symbols import Letters, alphabet_of, title
+from pathgraph_seq import Record, as_records, guess_alphabet
 
 _WITHOUT_GAPS = str.maketrans("", "", GAPS)
 _FEWEST_BITS = 45  # That a whole match should be worth, beyond the choice of where it starts and ends.

@@ -1,16 +1,15 @@
 """What the commands read: sequences, and BED files of what is known about their states."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from pathgraph import PathgraphError, PathOrText, Place, read_text, suggest
+from pathgraph import PathgraphError, PathOrText, Place, is_path, read_text, suggest
 from pathgraph_hmm.model import Hmm
 from pathgraph_hmm.symbols import encode
-from pathgraph_seq import Record, read_sequences
+from pathgraph_seq import Record, bed_line, read_sequences
 
 
 @dataclass(frozen=True)
@@ -31,17 +30,16 @@ class Observed:
     def read(self) -> tuple[Hmm, list[Record]]:
         """The model, and records without blanks whose letters it knows."""
         hmm, source = Hmm.load(self.model), self.sequences
-        if source != "-" and not os.path.exists(source) and hmm._alphabet.covers("".join(source.split())):  # noqa: PTH110
-            records = [Record("sequence", source)]
-        elif re.fullmatch(r"[\w ]*", source) and not os.path.exists(source):  # noqa: PTH110
-            stranger = next(letter for letter in source if letter != " " and not hmm._alphabet.covers(letter))
+        if is_path(source):
+            records = read_sequences(source, self.input_format)
+        elif stranger := next((letter for letter in source if letter != " " and not hmm._alphabet.covers(letter)), ""):
             cause = f"there is no file {source[:40]!r}, and the model has no letter {stranger!r}"
             raise PathgraphError(cause, hint=f"its letters: {''.join(hmm._alphabet.letters)}")
         else:
-            records = read_sequences(source, self.input_format)
+            records = [Record("sequence", source)]
         for record in records:
             encode(record, hmm._alphabet)
-        return hmm, [replace(record, letters="".join(record.letters.split())) for record in records]
+        return hmm, [record.without_blanks() for record in records]
 
 
 def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str | None]]:
@@ -49,8 +47,8 @@ def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str
     paths: list[list[str | None]] = [[None] * len(record.letters) for record in records]
     by_name = {record.name: known for record, known in zip(records, paths, strict=True)}
     uses = Counter(record.name for record in records)
-    names = {bed_name(state): state for state, emits in zip(hmm.states, hmm.emits, strict=True) if emits}
-    names |= {bed_name(label): label for label in hmm.emitting_labels}
+    names = {bed_line(state): state for state, emits in zip(hmm.states, hmm.emits, strict=True) if emits}
+    names |= {bed_line(label): label for label in hmm.emitting_labels}
     for number, line in enumerate(read_text(path).split("\n"), 1):
         words, place = (
             [word.strip() for word in line.split("\t")] if "\t" in line else line.split(),
@@ -62,7 +60,7 @@ def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str
             raise PathgraphError(
                 "a line needs a record, a start, an end and a state", place, "such as: rolls 0 40 fair"
             )
-        record, start, end, name = words[0], int(words[1]), int(words[2]), bed_name(words[3])
+        record, start, end, name = words[0], int(words[1]), int(words[2]), bed_line(words[3])
         if uses[record] != 1:
             cause = f"{uses[record] or 'no'} records are called {record!r}"
             raise PathgraphError(cause, place, None if uses[record] else suggest(record, list(uses)[:1000], ""))
@@ -77,8 +75,3 @@ def read_paths(path: Path, hmm: Hmm, records: Sequence[Record]) -> list[list[str
     if not any(map(any, paths)):
         raise PathgraphError("this gives the state of no letter", Place(str(path)))
     return paths
-
-
-def bed_name(name: str) -> str:
-    """Blanks become underscores, since many tools split there."""
-    return re.sub(r"\s", "_", name)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pathgraph import PathgraphError, suggest
 from pathgraph.kernels import Trellis
 from pathgraph.model import Codes
-from pathgraph_hmm.symbols import Letters, as_records, encode, title
-from pathgraph_seq import Record
+from pathgraph_hmm.symbols import Letters, encode, title
+from pathgraph_seq import Record, as_records
 
 if TYPE_CHECKING:
     from pathgraph_hmm.model import Hmm

@@ -1,13 +1,11 @@
 """The tables that have a text format of their own."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 from pathgraph import Table
-from pathgraph_hmm.inputs import bed_name
-
-_LINE_WIDTH = 60
+from pathgraph_seq import bed_line, fasta_lines
 
 
 @dataclass(frozen=True)
@@ -17,7 +15,7 @@ class Segments(Table):
     piped: ClassVar[str] = "bed"
 
     def as_bed(self) -> Iterator[str]:
-        return (_bed(row["record"], row["start"], row["end"], row["label"]) for row in self.rows)
+        return (bed_line(row["record"], row["start"], row["end"], row["label"]) for row in self.rows)
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Windows(Table):
             if row["bits"] is not None:
                 width = min(row["step"], row["end"] - row["start"])
                 start = (row["start"] + row["end"] - width) // 2
-                yield _bed(row["record"], start, start + width, f"{row['bits']:.6g}")
+                yield bed_line(row["record"], start, start + width, f"{row['bits']:.6g}")
 
 
 @dataclass(frozen=True)
@@ -40,10 +38,12 @@ class Samples(Table):
     piped: ClassVar[str] = "fasta"
 
     def as_fasta(self) -> Iterator[str]:
-        return _fasta((row["record"], row["letters"]) for row in self.rows)
+        return fasta_lines((row["record"], row["letters"]) for row in self.rows)
 
     def as_bed(self) -> Iterator[str]:
-        return (_bed(row["record"], start, end, label) for row in self.rows for label, start, end in row["segments"])
+        return (
+            bed_line(row["record"], start, end, label) for row in self.rows for label, start, end in row["segments"]
+        )
 
 
 @dataclass(frozen=True)
@@ -53,17 +53,7 @@ class Rows(Table):
     piped: ClassVar[str] = "a2m"
 
     def as_a2m(self) -> Iterator[str]:
-        return _fasta((row["record"], row["row"]) for row in self.rows)
+        return fasta_lines((row["record"], row["row"]) for row in self.rows)
 
     def as_fasta(self) -> Iterator[str]:
-        return _fasta((row["record"], row["row"].upper().replace(".", "-")) for row in self.rows)
-
-
-def _bed(record: str, start: int, end: int, name: str) -> str:
-    return f"{bed_name(record)}\t{start}\t{end}\t{bed_name(name)}"
-
-
-def _fasta(entries: Iterable[tuple[str, str]]) -> Iterator[str]:
-    for name, letters in entries:
-        yield f">{name}"
-        yield from (letters[at : at + _LINE_WIDTH] for at in range(0, len(letters), _LINE_WIDTH))
+        return fasta_lines((row["record"], row["row"].upper().replace(".", "-")) for row in self.rows)

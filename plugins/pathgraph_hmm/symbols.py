@@ -1,6 +1,6 @@
 """The letters of a model, and what ambiguous ones stand for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -41,23 +41,6 @@ def meanings(alphabet: Alphabet, emissions: Scores) -> Scores:
     return table
 
 
-def as_records(sequences: Iterable[Letters]) -> Iterator[Record]:
-    """Each as a record, which may have no name."""
-    if isinstance(sequences, str | bytes | Record) or hasattr(sequences, "reverse_complement"):
-        raise PathgraphError("one sequence stands where a list of them is expected", hint="put it in brackets")
-    return map(_as_record, sequences)
-
-
-def _as_record(letters: Letters) -> Record:
-    if isinstance(letters, Record):
-        return letters
-    if isinstance(letters, bytes | bytearray):
-        return Record("", letters.decode("latin-1"))
-    if not (isinstance(letters, str) or hasattr(letters, "reverse_complement")):
-        raise PathgraphError(f"a {type(letters).__name__} is not a sequence", hint="give a string of letters")
-    return Record(getattr(letters, "id", ""), str(getattr(letters, "seq", letters)))
-
-
 def title(record: Record) -> str:
     """What a message calls it."""
     return f"the record {record.name!r}" if record.name else "the sequence"
@@ -74,9 +57,7 @@ def within(record: Record) -> Iterator[None]:
 
 def encode(record: Record, alphabet: Alphabet) -> Codes:
     """The codes of its letters. Blanks are skipped."""
-    letters = record.letters
-    letters = "".join(letters.split()) if " " in letters or "\t" in letters or "\n" in letters else letters
-    return alphabet.encode(letters, title(record), record.place)
+    return alphabet.encode(record.without_blanks().letters, title(record), record.place)
 
 
 def check_kind(record: Record, alphabet: str) -> None:

@@ -9,7 +9,7 @@ from pathgraph_index import array_loops as loops
 from pathgraph_index.results import MAX_MATCHES, Rows, at_least, sorted_rows, too_many
 from pathgraph_index.sorting import sort_suffixes
 from pathgraph_index.suffix_array import common_prefixes
-from pathgraph_index.text import FIRST_LETTER, Catalogue, Codes, Numbers, Texts, as_records, join, opposite_strands
+from pathgraph_index.text import FIRST_LETTER, Catalogue, Codes, Numbers, Texts, as_texts, join, opposite_strands
 from pathgraph_seq import Record
 
 _PAIR = "query", "query_start", "target", "target_start", "strand", "length"
@@ -28,7 +28,7 @@ def maximal_repeats(
     """
     at_least(1, min_length=min_length)
     at_least(0, max_matches=max_matches)
-    records = as_records(texts)
+    records = as_texts(texts)
     opposite = opposite_strands(records, alphabet) if both_strands else []
     catalogue, codes, starts, lcp = _sorted(records + opposite, alphabet)
     min_length, most = min(min_length, len(codes)), min(max_matches * (1 + both_strands), 2**62)
@@ -59,7 +59,7 @@ def maximal_unique_matches(
     [(0, 6, 3), (2, 1, 5)]
     """
     at_least(1, min_length=min_length)
-    queries, targets = as_records(query), as_records(target)
+    queries, targets = as_texts(query), as_texts(target)
     minus = [_unique(opposite_strands(queries, alphabet), targets, min_length, alphabet, -1)] if both_strands else []
     return sorted_rows(_PAIR, np.concatenate([_unique(queries, targets, min_length, alphabet, 1), *minus], axis=1))
 
@@ -86,7 +86,7 @@ def longest_common_substrings(
     >>> longest_common_substrings(["ATCTGAT", "TGCATA"])
     {'AT': [(0, 0), (1, 3)], 'TG': [(0, 3), (1, 0)]}
     """
-    records, more = as_records(texts), [] if others is None else as_records(others)
+    records, more = as_texts(texts), [] if others is None else as_texts(others)
     sides = np.repeat([0, 1], [len(records), len(more)]) if more else np.arange(len(records))
     count = int(sides[-1]) + 1
     at_least(2, min_records=min_records)

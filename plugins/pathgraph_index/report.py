@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from pathgraph import Table
+from pathgraph import Table, dot_string
+from pathgraph_seq import fasta_lines
 
 
 def table(columns: tuple[str, ...], rows: Iterable[Iterable[Any]], item: int = 1) -> Table:
@@ -21,17 +22,13 @@ class Nodes(Table):
         yield 'digraph "suffix tree" {\n  rankdir=LR;\n  node [shape=point, width=0.12];'
         for row in self.rows:
             if row["record"] is not None:
-                label = _quoted(f" {row['record']} {row['start']}")
+                label = dot_string(f" {row['record']} {row['start']}")
                 yield f"  {row['node']} [shape=plain, label={label}];"
             if row["parent"] is not None:
-                yield f"  {row['parent']} -> {row['node']} [arrowhead=none, label={_quoted(row['edge'])}];"
+                yield f"  {row['parent']} -> {row['node']} [arrowhead=none, label={dot_string(row['edge'])}];"
             if row["link"] is not None:
                 yield f"  {row['node']} -> {row['link']} [style=dashed, color=gray50, constraint=false];"
         yield "}"
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.translate({ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;"}) + '"'
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,4 @@ class Sequences(Table):
     """Named letters."""
 
     def as_fasta(self) -> Iterator[str]:
-        """Sixty letters to a line."""
-        for row in self.rows:
-            yield f">{row['record']}"
-            yield from (row["letters"][at : at + 60] for at in range(0, len(row["letters"]), 60))
+        return fasta_lines((row["record"], row["letters"]) for row in self.rows)

@@ -1,18 +1,15 @@
 """The texts that the commands read, and the choice of their alphabet."""
 
 import logging
-import os
-import re
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from pathgraph import PathgraphError, registered
+from pathgraph import PathgraphError, is_path, registered
 from pathgraph_seq import Record, SequenceFormat, guess_alphabet, stream_sequences
 
 log = logging.getLogger(__name__)
 
-_LIKE_A_PATH = re.compile(r"-|\S*[/\\]\S*|\S*\w\.\w+")
 _SAMPLE = 1 << 16  # The letters of each source from which the alphabet is guessed.
 
 
@@ -44,15 +41,17 @@ class Reading:
     def read(self, stranded: bool = False, **sources: str | Path | None) -> tuple[str, list[list[Record]]]:
         """The alphabet, and the records of each source. Letters that are typed in are named after their argument."""
         given = {role: source for role, source in sources.items() if source is not None}
-        files = {s: self._file(s) for s in dict.fromkeys(given.values()) if self._is_path(s)}  # Once: it may be a pipe.
+        files = {s: self._file(s) for s in dict.fromkeys(given.values()) if self._is_path(s)}  # It may be a pipe.
         texts = [files.get(source) or [_Plain(role, str(source))] for role, source in given.items()]
         alphabet = self.alphabet or self._guess(texts, stranded)
-        return alphabet, texts if alphabet == "text" else [list(map(_without_blanks, records)) for records in texts]
+        return alphabet, texts if alphabet == "text" else [
+            list(map(Record.without_blanks, records)) for records in texts
+        ]
 
     def _is_path(self, source: str | Path) -> bool:
         if isinstance(source, Path):
             return True
-        return not self.literal and bool(os.path.exists(source) or _LIKE_A_PATH.fullmatch(source))  # noqa: PTH110
+        return not self.literal and is_path(source)
 
     def _file(self, path: str | Path) -> list[Record]:
         records = list(stream_sequences(path, self.input_format, fallback=SequenceFormat("", _lines, verbatim=True)))
@@ -69,7 +68,3 @@ class Reading:
             hint = "strands are for nucleotides; if that is what these are, add --alphabet dna"
             raise PathgraphError("the letters look like protein", sequences[0][0].place, hint)
         return alphabet
-
-
-def _without_blanks(record: Record) -> Record:
-    return Record(record.name, "".join(record.letters.split()), record.place)

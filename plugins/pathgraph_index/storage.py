@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pathgraph import PathgraphError, Place, atomic_writer, registered, suggest
+from pathgraph import PathgraphError, Place, atomic_writer, missing_file, registered
 from pathgraph_index.fm_table import MOST_ROWS, FMTable, Sampling, damaged, layout
 from pathgraph_index.text import MOST_LETTERS, Catalogue
 
@@ -82,8 +82,7 @@ def _mapped(path: Path) -> memoryview:
                 raise _cut_short(f"{len(start)} bytes", path)
             return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
     except FileNotFoundError as error:
-        hint = suggest(path.name, (neighbour.name for neighbour in path.parent.glob("*")), otherwise="")
-        raise PathgraphError("no such file", place, hint) from error
+        raise missing_file(path) from error
     except OSError as error:
         raise PathgraphError(f"cannot read it: {error.strerror}", place) from error
 

@@ -8,14 +8,14 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph import PathgraphError, registered
 from pathgraph.scheme import Alphabet
-from pathgraph_seq import Record, reverse_complement
+from pathgraph_seq import Record, as_record, as_records, reverse_complement
 
 END, BREAK, FIRST_LETTER = 0, 1, 2
 
@@ -86,7 +86,7 @@ class Catalogue:
 
 def join(texts: Texts, alphabet: str, *, ambiguous: bool = True) -> tuple[Catalogue, Codes]:
     """The catalogue and the read-only codes of some texts. Unless `ambiguous`, a letter such as N becomes a BREAK."""
-    records, known = as_records(texts), registered("alphabets").require(alphabet)
+    records, known = as_texts(texts), registered("alphabets").require(alphabet)
     letters = _letters_of(records, known)
     if not (ambiguous or known.open):
         letters &= set(known.core)
@@ -97,7 +97,7 @@ def join(texts: Texts, alphabet: str, *, ambiguous: bool = True) -> tuple[Catalo
 
 def join_like(model: Catalogue, texts: Texts) -> tuple[Catalogue, Codes]:
     """As `join`, for queries: with the codes of `model`."""
-    records = as_records(texts)
+    records = as_texts(texts)
     if not model.alphabet.open:
         _letters_of(records, model.alphabet)
     return _join(records, model.alphabet, model.letters)
@@ -130,39 +130,23 @@ def _letters_of(records: Sequence[Record], alphabet: Alphabet) -> set[str]:
     return {alphabet.canonical(chr(character)) for character in seen}
 
 
-def as_records(texts: Texts) -> list[Record]:
-    """Texts that have no name are named by their number."""
-    if isinstance(texts, Mapping):
-        records = [Record(str(name), as_string(text)) for name, text in texts.items()]
-    elif isinstance(texts, str | bytes) or hasattr(texts, "reverse_complement") or not isinstance(texts, Iterable):
-        records = as_records([texts])
-    else:
-        records = [
-            text if isinstance(text, Record) else Record(str(getattr(text, "id", number)), as_string(text))
-            for number, text in enumerate(texts)
-        ]
-    if not records:
+def as_texts(texts: Texts) -> list[Record]:
+    """One text or several. Those that have no name are named by their number."""
+    is_one = isinstance(texts, str | bytes) or hasattr(texts, "reverse_complement") or not isinstance(texts, Iterable)
+    if not (records := list(as_records(cast(Iterable[object], [texts] if is_one else texts)))):
         raise PathgraphError("there is no text")
     return records
 
 
 def as_string(text: object) -> str:
     """The letters of one text. Bytes are read as Latin-1, so each is one letter."""
-    if isinstance(text, str):
-        return text
-    if isinstance(text, bytes | bytearray):
-        return text.decode("latin-1")
-    if isinstance(text, Record):
-        return text.letters
-    if hasattr(text, "reverse_complement"):
-        return str(getattr(text, "seq", text))
-    raise PathgraphError(f"{text!r:.40} is not a text", hint="give a string, bytes, a Record or a Biopython Seq")
+    return text if type(text) is str else as_record(text).letters
 
 
 def opposite_strands(texts: Texts, alphabet: str) -> list[Record]:
     """The reverse complement of each text."""
     require_strands(alphabet)
-    return [replace(record, letters=reverse_complement(record.letters)) for record in as_records(texts)]
+    return [replace(record, letters=reverse_complement(record.letters)) for record in as_texts(texts)]
 
 
 def require_strands(alphabet: str) -> None:

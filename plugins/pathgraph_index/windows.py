@@ -7,7 +7,7 @@ import numpy as np
 from pathgraph import PathgraphError, progress
 from pathgraph_index import kmer_loops as loops
 from pathgraph_index.results import MAX_MATCHES, Rows, at_least, batches, sorted_rows, spread, too_many
-from pathgraph_index.text import Catalogue, Codes, Numbers, Texts, as_records, join, join_like, opposite_strands
+from pathgraph_index.text import Catalogue, Codes, Numbers, Texts, as_texts, join, join_like, opposite_strands
 from pathgraph_index.words import WordTable, longest_word
 
 _POSITIONS_AT_A_TIME = 1 << 20
@@ -40,7 +40,7 @@ def matching_windows(
     window, mismatches = min(window, len(text)), min(mismatches, len(text) - 1)  # No window is that long.
     k = min(window // (mismatches + 1), longest_word(targets))
     table, found, count = WordTable(targets, text, "1" * k), [np.empty((6, 0), np.int64)], 0
-    query = as_records(query)
+    query = as_texts(query)
     for strand, texts in ((1, query), (-1, opposite_strands(query, alphabet))) if both_strands else ((1, query),):
         queries, codes = join_like(targets, texts)
         for seeds in _seeds(table, queries, codes, targets, mismatches + 1):

@@ -29,13 +29,6 @@ def alphabet_for(records: Sequence[Record], name: str | None) -> Alphabet:
     return alphabet_called(name)
 
 
-def as_records(sequences: Sequence[str | Record]) -> list[Record]:
-    """Plain strings are named by their number, from 1."""
-    if isinstance(sequences, str):
-        raise PathgraphError("one sequence stands where a list of them is expected", hint="put it in brackets")
-    return [each if isinstance(each, Record) else Record(str(at), str(each)) for at, each in enumerate(sequences, 1)]
-
-
 def encode(record: Record, alphabet: Alphabet) -> Codes:
     """Every ambiguous letter gets the one code that follows those of the plain letters."""
     try:

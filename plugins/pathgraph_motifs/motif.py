@@ -10,8 +10,8 @@ import numpy as np
 
 from pathgraph import PathgraphError
 from pathgraph.model import Scores
-from pathgraph_motifs.letters import alphabet_called, alphabet_for, as_records, check_strands
-from pathgraph_seq import Record
+from pathgraph_motifs.letters import alphabet_called, alphabet_for, check_strands
+from pathgraph_seq import Record, as_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Motif:
     @classmethod
     def from_sites(cls, sites: Sequence[str | Record], name: str = "motif", alphabet: str | None = None) -> Self:
         """Count equally long sites. An ambiguous letter is shared among those that it stands for."""
-        if not (records := as_records(sites)):
+        if not (records := list(as_records(sites))):
             raise PathgraphError("a motif needs at least one site")
         known, first = alphabet_for(records, alphabet), records[0]
         meanings = np.array([[known.compatible(a, b) for b in known.core] for a in known.letters], float)

@@ -1,12 +1,12 @@
 """Tables that can also be written as motif files or as BED."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pathgraph import PathgraphError, Table
 from pathgraph_motifs.motif import Motif
+from pathgraph_seq import bed_line
 
 _BEST_BED_SCORE = 1000
 
@@ -52,8 +52,7 @@ class Sites(Table):
         """BED6. The score is ten times the bits, from 0 to 1000."""
         for row in self.rows:
             score = min(max(round(10 * row["score"]), 0), _BEST_BED_SCORE)
-            cells = (row["record"], row["start"], row["end"], row["motif"], score, row["strand"])
-            yield "\t".join(re.sub(r"\s", "_", str(cell)) for cell in cells)
+            yield bed_line(row["record"], row["start"], row["end"], row["motif"], score, row["strand"])
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from pathgraph import PathgraphError
 from pathgraph.model import Codes, Scores
 from pathgraph.scheme import Alphabet
-from pathgraph_motifs.letters import alphabet_for, as_records, check_strands, encode
-from pathgraph_seq import Record
+from pathgraph_motifs.letters import alphabet_for, check_strands, encode
+from pathgraph_seq import Record, as_records
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class Windows:
         """Check and encode the sequences. Those without a window are left out of any search, with a note."""
         if not 1 <= width <= _WIDEST:
             raise PathgraphError(f"the width must be from 1 to {_WIDEST}, not {width}")
-        known = alphabet_for(records := as_records(sequences), alphabet)
+        known = alphabet_for(records := list(as_records(sequences)), alphabet)
         check_strands(known, both_strands)
         joint, parts = np.array([len(known.core)], np.uint8), [np.zeros(0, np.uint8)]
         for codes in (encode(record, known) for record in records):

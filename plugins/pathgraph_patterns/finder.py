@@ -12,7 +12,7 @@ from pathgraph_patterns.parsers import check_syntax
 from pathgraph_patterns.planning import plan
 from pathgraph_patterns.reading import Pattern
 from pathgraph_patterns.words import END, ERRORS, PATTERN, START, Rows, Tolerance
-from pathgraph_seq import reverse_complement
+from pathgraph_seq import as_record, reverse_complement
 
 
 class Match(NamedTuple):
@@ -88,7 +88,7 @@ class Finder:
 
     def locate(self, text: Any) -> NDArray[np.int64]:
         """As `find`, in an array: rows of the pattern's index, start, end, errors, and 1 for the minus strand or 0."""
-        letters = as_text(text)
+        letters = as_record(text).letters
         strands = [self._on_strand(letters)]
         if self._both_strands:
             strands.append(other := self._on_strand(reverse_complement(letters)))
@@ -104,16 +104,8 @@ class Finder:
         return rows if self._overlap else _without_overlap(rows, len(text))
 
 
-def as_text(text: Any) -> str:
-    if isinstance(text, bytes | bytearray):
-        return text.decode("latin-1")
-    if not (isinstance(text, str) or hasattr(text, "reverse_complement")):
-        raise PathgraphError(f"a {type(text).__name__} is not a text", hint="give a string, bytes or a Biopython Seq")
-    return str(getattr(text, "seq", text))
-
-
 def _checked(given: Iterable[str | Pattern]) -> list[Pattern]:
-    patterns = [each if isinstance(each, Pattern) else Pattern(text := as_text(each), text) for each in given]
+    patterns = [each if isinstance(each, Pattern) else Pattern(text := as_record(each).letters, text) for each in given]
     if not patterns:
         raise PathgraphError("there is no pattern to find")
     for pattern in patterns:

@@ -1,11 +1,11 @@
 """The table of matches, which `find` and `index find` share."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 from pathgraph import PathgraphError, Table
+from pathgraph_seq import bed_line
 
 COLUMNS = ("record", "pattern", "start", "end", "strand")
 
@@ -29,10 +29,9 @@ class Matches(Table):
         return cls(columns, (dict(zip(columns, row, strict=False)) for row in rows), COLUMNS)
 
     def as_bed(self) -> Iterator[str]:
-        """BED6. The score is the number of errors. Blanks in names become underscores, since many tools split there."""
+        """BED6. The score is the number of errors."""
         if "start" not in self.columns:
             raise PathgraphError("BED holds places, not counts", hint="leave out --count")
         for row in self.rows:
-            record, pattern = (re.sub(r"\s", "_", row[key]) for key in ("record", "pattern"))
             errors = min(row.get("mismatches") or row.get("edits") or 0, _BEST_BED_SCORE)
-            yield f"{record}\t{row['start']}\t{row['end']}\t{pattern}\t{errors}\t{row['strand']}"
+            yield bed_line(row["record"], row["start"], row["end"], row["pattern"], errors, row["strand"])

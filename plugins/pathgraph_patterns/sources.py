@@ -1,14 +1,13 @@
 """The inputs that the commands share: what to search, and what to look for."""
 
 import logging
-import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import chain
 from pathlib import Path
 
-from pathgraph import PathgraphError, PathOrText, Place
+from pathgraph import PathgraphError, PathOrText, Place, is_path
 from pathgraph_patterns.coding import check_alphabet
 from pathgraph_patterns.plain_text import TEXT, Line
 from pathgraph_patterns.reading import Pattern, read_patterns
@@ -18,7 +17,6 @@ log = logging.getLogger(__name__)
 
 _BATCH = 1 << 20  # Letters. Short records are searched together, since a call costs as much as thousands of letters.
 _SAMPLE = 1 << 16
-_LOOKS_LIKE_A_PATH = re.compile(r"\S*(?:[/\\]\S*|\w\.\w+)")
 _NO_RESIDUE = re.compile(r"[^A-Za-z*]")
 
 
@@ -91,7 +89,7 @@ def check_residues(patterns: Iterable[Pattern], alphabet: str, hint: str) -> Non
 
 def _records(texts: Texts) -> Iterator[Record]:
     source = texts.file
-    if source == "-" or os.path.exists(source) or _LOOKS_LIKE_A_PATH.fullmatch(source):  # noqa: PTH110
+    if is_path(source):
         return stream_sequences(source, texts.input_format, fallback=TEXT)
     if source != source.upper():
         log.warning("there is no file %r, so the text is those letters", source[:40])

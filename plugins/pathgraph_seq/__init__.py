@@ -8,9 +8,11 @@ if TYPE_CHECKING:
     from pathgraph_seq.alphabets import guess_alphabet
     from pathgraph_seq.bedgraph import read_bedgraph
     from pathgraph_seq.genetic_codes import six_frames, translate
+    from pathgraph_seq.given import as_record, as_records, records_in
     from pathgraph_seq.reading import read_sequences, stream_sequences
     from pathgraph_seq.records import Record, SequenceFormat
     from pathgraph_seq.strands import reverse_complement
+    from pathgraph_seq.writing import bed_line, fasta_lines
 else:
     __getattr__ = lazy_exports(
         __name__,
@@ -18,6 +20,11 @@ else:
         read_bedgraph="bedgraph",
         six_frames="genetic_codes",
         translate="genetic_codes",
+        as_record="given",
+        as_records="given",
+        records_in="given",
+        bed_line="writing",
+        fasta_lines="writing",
         read_sequences="reading",
         stream_sequences="reading",
         Record="records",
@@ -28,9 +35,14 @@ else:
 __all__ = [
     "Record",
     "SequenceFormat",
+    "as_record",
+    "as_records",
+    "bed_line",
+    "fasta_lines",
     "guess_alphabet",
     "read_bedgraph",
     "read_sequences",
+    "records_in",
     "reverse_complement",
     "six_frames",
     "stream_sequences",

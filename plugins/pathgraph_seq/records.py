@@ -1,7 +1,8 @@
 """What a sequence file holds, and what a reader of one provides."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from pathgraph import Place
 
@@ -17,6 +18,11 @@ class Record:
     """FASTQ's characters, one for each letter."""
     description: str = ""
     """What follows the name in a header."""
+
+    def without_blanks(self) -> Self:
+        """The record as any alphabet but `text` reads it."""
+        letters = "".join(self.letters.split())
+        return self if len(letters) == len(self.letters) else replace(self, letters=letters)
 
 
 @dataclass(frozen=True)

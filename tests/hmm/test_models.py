@@ -208,7 +208,7 @@ def test_a_model_survives_files_and_pickling(folder):
         (lambda: COINS.joint("01", "F"), "the path emits 1 letters, but the sequence has 2"),
         (lambda: COINS.viterbi("012"), "'2' at position 3"),
         (lambda: COINS.sample(), "no end state"),
-        (lambda: train(COINS, TOSSES), "put it in brackets"),
+        (lambda: train(COINS, TOSSES), "put a sequence in brackets"),
         (lambda: train(COINS, ["01"], ["FX"]), "'X', which is no emitting state"),
         (lambda: train(replace(COINS, transitions=np.eye(2)), ["011"], ["FFB"]), "'1' in 'B' at position 3"),
     ],

@@ -143,7 +143,7 @@ def test_text_keeps_its_case_and_any_character():
     ("call", "message"),
     [
         (lambda: SuffixArray([]), "no text"),
-        (lambda: SuffixArray([1, 2]), "1 is not a text"),
+        (lambda: SuffixArray([1, 2]), "1 is not a sequence"),
         (lambda: SuffixArray("AC", "dan"), "did you mean 'dna'"),
         (lambda: SuffixArray("".join(map(chr, range(5000)))), "more than 254 different letters"),
         (lambda: SuffixArray("AC").count(""), "empty"),

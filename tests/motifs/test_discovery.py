@@ -122,7 +122,7 @@ def test_further_motifs_follow_and_noise_has_no_evidence():
 def test_odd_sequences_are_ordinary_input(options, caplog):
     found = find_motifs(["", "acgu", "AC", "NNNNNN", "acgu", "ACGU"], 4, 5, **options)
     assert [(each.motif.name, [site.sequence for site in each.sites]) for each in found] == [("ACGU", [1, 4, 5])]
-    assert "the record '1', like 2 others, has no room" in caplog.text
+    assert "the record '0', like 2 others, has no room" in caplog.text
     assert find_motifs(["AAAAAA"], 1, **options | {"optional": False})[0].motif.name == "A"
 
 

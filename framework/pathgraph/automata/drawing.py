@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pathgraph.automata.nfa import Automaton, as_nfa
-from pathgraph.graphviz import quoted
+from pathgraph.graphviz import dot_string
 
 
 def dot(automaton: Automaton, names: Sequence[str] | None = None) -> str:
@@ -16,7 +16,7 @@ def dot(automaton: Automaton, names: Sequence[str] | None = None) -> str:
     nfa, lines, letters = as_nfa(automaton), ["rankdir=LR", "start [shape=point]"], dict[tuple[int, int], set[int]]()
     for state in range(nfa.size):
         shape = "doublecircle" if state in nfa.accepting else "circle"
-        lines.append(f"s{state} [label={quoted(names[state] if names else str(state))}, shape={shape}]")
+        lines.append(f"s{state} [label={dot_string(names[state] if names else str(state))}, shape={shape}]")
     lines += [f"start -> s{state}" for state in sorted(nfa.starts)]
     for tail, codes, head in nfa.moves:
         if codes is None:
@@ -24,5 +24,5 @@ def dot(automaton: Automaton, names: Sequence[str] | None = None) -> str:
         elif codes:
             letters.setdefault((tail, head), set()).update(codes)
     for (tail, head), read in letters.items():
-        lines.append(f"s{tail} -> s{head} [label={quoted(', '.join(str(nfa.alphabet[c]) for c in sorted(read)))}]")
+        lines.append(f"s{tail} -> s{head} [label={dot_string(', '.join(str(nfa.alphabet[c]) for c in sorted(read)))}]")
     return "\n".join(["digraph automaton {", *(f"  {line};" for line in lines), "}"])

@@ -14,8 +14,7 @@ from pathgraph.experiment.outcome import Outcome
 from pathgraph.experiment.plan import Planned
 from pathgraph.experiment.spec import Spec
 from pathgraph.experiment.versions import versions
-from pathgraph.files import atomic_writer
-from pathgraph.folders import make_folder
+from pathgraph.files import atomic_writer, make_folder
 from pathgraph.scheme import Matrix, Scheme
 from pathgraph.table import json_value
 

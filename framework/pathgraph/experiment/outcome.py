@@ -9,7 +9,7 @@ from pathgraph.errors import PathgraphError
 from pathgraph.experiment.plan import Planned
 from pathgraph.experiment.spec import Setting
 from pathgraph.experiment.store import Store
-from pathgraph.folders import make_folder
+from pathgraph.files import make_folder
 from pathgraph.scheme import Scheme
 from pathgraph.table import Table
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from pathgraph.files import atomic_writer
-from pathgraph.folders import make_folder
+from pathgraph.files import atomic_writer, make_folder
 
 
 def output_folders(settings: Sequence[str], out: Path) -> list[Path]:

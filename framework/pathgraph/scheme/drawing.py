@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from pathgraph.graphviz import quoted
+from pathgraph.graphviz import dot_string
 from pathgraph.scheme.check import Program
 from pathgraph.scheme.syntax import Name, Setting, Statement, Transition
 
@@ -42,10 +42,10 @@ def machine_dot(statements: Sequence[Statement]) -> str:
     numbers = {name: number for number, name in enumerate(dict.fromkeys([*start, *names]))}
     lines = ["rankdir=LR", "start [shape=point]"]
     for name, number in numbers.items():
-        lines.append(f"s{number} [label={quoted(name)}, shape={'doublecircle' if name in end else 'circle'}]")
+        lines.append(f"s{number} [label={dot_string(name)}, shape={'doublecircle' if name in end else 'circle'}]")
     lines += [f"start -> s{numbers[name]}" for name in start]
     for move in moves:
-        label = quoted(_caption(move))
+        label = dot_string(_caption(move))
         lines += [f"s{numbers[source.name]} -> s{numbers[move.into.name]} [label={label}]" for source in move.sources]
     return "\n".join(["digraph scheme {", *(f"  {line};" for line in lines), "}"])
 
