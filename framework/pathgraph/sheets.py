@@ -68,11 +68,11 @@ class Sheet:
         comments = {at: line.lstrip("# ") for at, line in enumerate(lines, 1) if line.lstrip(" ").startswith("#")}
         lines = ["" if at in comments else line for at, line in enumerate(lines, 1)]
         separator = declared[1] if declared else _separator(lines)
-        if not (rows := list(_split(lines, separator, file))):
+        if not (filled := list(_split(lines, separator, file))):
             raise PathgraphError("the file is empty", Place(file))
+        rows = _without_margin(filled)
         above = max((at for at in comments if at < rows[0].line), default=0)
         remark = Row(above, [cell.strip(' "') for cell in comments[above].split(separator)]) if above else None
-        rows = _without_margin(rows)
         width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
         titles = next(at for at, row in enumerate(rows) if 2 * len(row.cells) > width or cls.is_number(row.cells[0]))
         return cls(file, rows, separator, remark)._from(titles)
@@ -87,14 +87,14 @@ class Sheet:
 
     def headed(self, *columns: Collection[str]) -> Self | None:
         """The sheet from its header on: the row near the top with one of the titles of each column, if there is one."""
-        for at, row in enumerate([*filter(None, [self.remark]), *self.rows[:_MOST_TITLES]], -bool(self.remark)):
-            found = [_column(row, titles) for titles in columns]
-            if None in found or (at < 0 and len(row.cells) != len(self.rows[0].cells)):
-                continue
-            if at < 0 and not (replace(self, remark=None).headed(*columns)):
-                return replace(self, rows=[row, *self.rows], remark=None)
-            if at >= 0 and not any(map(self.is_number, row.cells)) and (at == 0 or self._stands_alone(row, found)):
+        for at, row in enumerate(self.rows[:_MOST_TITLES]):
+            found = [column for titles in columns if (column := _column(row, titles)) is not None]
+            is_titled = len(found) == len(columns) and not any(map(self.is_number, row.cells))
+            if is_titled and (at == 0 or self._stands_alone(row, found)):
                 return self._from(at)
+        remark = self.remark if self.remark and len(self.remark.cells) == len(self.rows[0].cells) else None
+        if remark and all(_column(remark, titles) is not None for titles in columns):
+            return replace(self, rows=[remark, *self.rows], remark=None)
         return None
 
     def may_have_header(self) -> bool:
@@ -144,10 +144,9 @@ class Sheet:
                     return other
         return "," if self.separator == ";" else None
 
-    def _stands_alone(self, row: Row, columns: Sequence[int | None]) -> bool:
-        chosen = [column for column in columns if column is not None]
-        names = {row.cell(column) for column in chosen}
-        return not any(other.cell(column) in names for other in self.rows if other is not row for column in chosen)
+    def _stands_alone(self, row: Row, columns: Sequence[int]) -> bool:
+        names = {row.cell(column) for column in columns}
+        return not any(other.cell(column) in names for other in self.rows if other is not row for column in columns)
 
     def _from(self, start: int) -> Self:
         if start:
