@@ -52,7 +52,7 @@ def assemble(
     min_length: int = 0,
     keep_tips: bool = False,
     keep_bubbles: bool = False,
-    memory: str | int = "1G",
+    memory: str | int = "4G",
 ) -> Assembly:
     """The paths without a branch in the cleaned de Bruijn graph of DNA reads from both strands. O(n) expected time.
 

@@ -27,7 +27,7 @@ class Assembling:
         min_length: Leave out shorter contigs.
         keep_tips: Do not remove short dead ends.
         keep_bubbles: Do not remove short, weak detours.
-        memory: The budget for the table of k-mers, such as 4G.
+        memory: The budget for the table of k-mers, such as 16G.
     """
 
     _: KW_ONLY
@@ -36,7 +36,7 @@ class Assembling:
     min_length: int = 0
     keep_tips: bool = False
     keep_bubbles: bool = False
-    memory: str = "1G"
+    memory: str = "4G"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _MINUS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
 
 @dataclass(frozen=True)
 class GeneOrder:
-    """The genes along one linear chromosome, each once. A gene may start with + or - for its strand.
+    """The genes along one chromosome, each once. A gene may start with + or - for its strand.
 
     >>> GeneOrder.parse("cox1 -nad2 atp6").relative_to(GeneOrder.parse("nad2 -atp6 cox1"))
     [3, -1, -2]
@@ -47,8 +47,9 @@ class GeneOrder:
         tokens = tokens[:-1] if tokens and tokens[-1][0] == "$" else tokens
         for token, where in tokens:
             if token in ("$", "@"):
-                what = "several chromosomes" if token == "$" else "a circular chromosome"
-                raise PathgraphError(f"the order {name!r} has {what}", where, "reversals sort one linear chromosome")
+                what = "several chromosomes" if token == "$" else "the mark of a circle"
+                hint = "reversals work within one chromosome" if token == "$" else "leave it out, and give --circular"
+                raise PathgraphError(f"the order {name!r} has {what}", where, hint)
         return cls(name, tuple(token for token, _ in tokens), place, tuple(where for _, where in tokens))
 
     @property

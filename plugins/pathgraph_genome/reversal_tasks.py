@@ -1,7 +1,7 @@
 """The tasks `reversals ...`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -19,7 +19,8 @@ class Orders:
     """The gene orders.
 
     Args:
-        orders: A GRIMM file, a file with an order on each line, - for standard input, or the genes themselves.
+        orders: A GRIMM file, a file with an order on each line, - for standard input, or the genes themselves,
+            in brackets if the first has a minus sign.
         signed: Count strands, even if no gene has a sign.
         unsigned: Ignore the signs.
     """
@@ -68,23 +69,18 @@ def breakpoints(source: Orders, *, target: str | None = None) -> Table:
     Args:
         target: The name of an order, or its genes. Default: the first of several orders, or for one 1, 2, 3 and so on.
     """
-    (orders, goal, signed), rows = source.against(target), []
-    for order in orders:
-        cuts, spans = (ask(order, goal, signed=signed) for ask in (reversals.breakpoints, reversals.strips))
-        strips = " | ".join(" ".join(order.genes[start:end]) for start, end in spans)
-        rows.append(
-            {
-                "order": order.name,
-                "target": goal.name,
-                "breakpoints": len(cuts),
-                "positions": cuts,
-                "strips": f"({strips})",
-            }
-        )
-    return Table(tuple(rows[0]), rows, ("order",), {"breakpoints": False})
+    orders, goal, signed = source.against(target)
+
+    def row(order: GeneOrder) -> dict[str, Any]:
+        cuts, spans = reversals.breakpoints(order, goal, signed=signed), reversals.strips(order, goal, signed=signed)
+        strips = " ".join(_written(order.genes[start:end]) for start, end in spans)
+        return {"order": order.name, "target": goal.name, "breakpoints": len(cuts), "positions": cuts, "strips": strips}
+
+    columns = ("order", "target", "breakpoints", "positions", "strips")
+    return Table(columns, map(row, orders), ("order",), {"breakpoints": False})
 
 
-def distance(source: Orders, *, target: str | None = None, method: str = "exact") -> Table:
+def distance(source: Orders, *, target: str | None = None, method: str = "exact", circular: bool = False) -> Table:
     """Count the reversals that turn each gene order into the target.
 
     Example: pathgraph reversals distance "1 -7 6 -10 9 -8 2 -11 -3 5 4"
@@ -92,14 +88,18 @@ def distance(source: Orders, *, target: str | None = None, method: str = "exact"
     Args:
         target: The name of an order, or its genes. Default: the first of several orders, or for one 1, 2, 3 and so on.
         method: exact, or the greedy heuristics prefix and breakpoint.
+        circular: The chromosome is a circle, which may be read from any gene and either way.
     """
     orders, goal, signed = source.against(target)
-    counts = ((order, reversals.reversal_distance(order, goal, signed=signed, method=method)) for order in orders)
+    counts = (
+        (order, reversals.reversal_distance(order, goal, signed=signed, circular=circular, method=method))
+        for order in orders
+    )
     rows = ({"order": order.name, "target": goal.name, "distance": count} for order, count in counts)
     return Table(("order", "target", "distance"), rows, ("order",), {"distance": False})
 
 
-def sort(source: Orders, *, target: str | None = None, method: str = "exact") -> Table:
+def sort(source: Orders, *, target: str | None = None, method: str = "exact", circular: bool = False) -> Table:
     """Show a series of reversals that turns each gene order into the target. Step 0 is the order itself.
 
     Example: pathgraph reversals sort "6 1 2 3 4 5" --method prefix
@@ -107,29 +107,38 @@ def sort(source: Orders, *, target: str | None = None, method: str = "exact") ->
     Args:
         target: The name of an order, or its genes. Default: the first of several orders, or for one 1, 2, 3 and so on.
         method: exact for a shortest series, or the greedy heuristics prefix and breakpoint.
+        circular: The chromosome is a circle, which may be read from any gene and either way.
     """
     orders, goal, signed = source.against(target)
 
     def steps(order: GeneOrder) -> Iterator[dict[str, Any]]:
-        spans = reversals.sort_by_reversals(order, goal, signed=signed, method=method)
+        spans = reversals.sort_by_reversals(order, goal, signed=signed, circular=circular, method=method)
         genes = [gene.lstrip("+" if signed else "+-") for gene in order.genes]
-        yield {"order": order.name, "step": 0, "start": None, "end": None, "genes": f"({' '.join(genes)})"}
+        yield {"order": order.name, "step": 0, "start": None, "end": None, "genes": _written(genes)}
         for step, (start, end) in enumerate(spans, 1):
             genes[start:end] = [f"-{gene}".removeprefix("--") if signed else gene for gene in genes[start:end][::-1]]
-            yield {"order": order.name, "step": step, "start": start, "end": end, "genes": f"({' '.join(genes)})"}
+            yield {"order": order.name, "step": step, "start": start, "end": end, "genes": _written(genes)}
 
     rows = (row for order in orders for row in steps(order))
     return Table(("order", "step", "start", "end", "genes"), rows, ("order", "step"))
 
 
-def matrix(orders: Orders, *, method: str = "exact") -> DistanceTable:
+def matrix(orders: Orders, *, method: str = "exact", circular: bool = False) -> DistanceTable:
     """Give the reversal distances between all gene orders, as a matrix for 'tree build'.
 
     Example: pathgraph reversals matrix genomes.txt --output genomes.dist
 
     Args:
         method: exact, or the greedy heuristics prefix and breakpoint.
+        circular: The chromosome is a circle, which may be read from any gene and either way.
     """
     if len(found := orders.read()) < 2:
         raise PathgraphError("a matrix needs two or more orders", found[0].place)
-    return DistanceTable.of(reversals.reversal_distances(found, signed=orders.use_signs(found), method=method))
+    return DistanceTable.of(
+        reversals.reversal_distances(found, signed=orders.use_signs(found), circular=circular, method=method)
+    )
+
+
+def _written(genes: Iterable[str]) -> str:
+    """In brackets, so that neither a spreadsheet nor a command line takes a first minus sign for something else."""
+    return f"({' '.join(genes)})"

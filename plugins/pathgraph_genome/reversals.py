@@ -1,7 +1,7 @@
 """The Python API for gene orders.
 
 An order is a `GeneOrder`, its text, or its genes as numbers or names. The `target` defaults to the genes in order.
-Unless `signed`, signs are ignored.
+Unless `signed`, signs are ignored. A `circular` order is sorted once it reads as the target from any gene, either way.
 """
 
 from collections.abc import Sequence
@@ -39,7 +39,12 @@ def strips(order: OrderLike, target: OrderLike | None = None, *, signed: bool = 
 
 
 def sort_by_reversals(
-    order: OrderLike, target: OrderLike | None = None, *, signed: bool = True, method: str = "exact"
+    order: OrderLike,
+    target: OrderLike | None = None,
+    *,
+    signed: bool = True,
+    circular: bool = False,
+    method: str = "exact",
 ) -> list[Span]:
     """The start and end of each reversal of a series that turns `order` into `target`. About O(n^2).
 
@@ -49,16 +54,21 @@ def sort_by_reversals(
     >>> sort_by_reversals([6, 1, 2, 3, 4, 5], signed=False)
     [(1, 6), (0, 6)]
     """
-    permutation = _permutation(order, target, signed)
+    readings = _readings(_permutation(order, target, signed), signed, circular)
     if method in _GREEDY:
-        return list(_GREEDY[method](permutation, signed))
+        return min((list(_GREEDY[method](each, signed)) for each in readings), key=len)
     if method != "exact":
         raise PathgraphError(f"unknown method {method!r}", hint=suggest(method, ["exact", *_GREEDY]))
-    return list(signed_sort(permutation if signed else best_signs(permutation)))
+    return list(signed_sort(readings[0] if signed else min(map(best_signs, readings), key=signed_distance)))
 
 
 def reversal_distance(
-    order: OrderLike, target: OrderLike | None = None, *, signed: bool = True, method: str = "exact"
+    order: OrderLike,
+    target: OrderLike | None = None,
+    *,
+    signed: bool = True,
+    circular: bool = False,
+    method: str = "exact",
 ) -> int:
     """The number of steps of `sort_by_reversals`. The exact signed distance takes O(n) time.
 
@@ -66,12 +76,14 @@ def reversal_distance(
     7
     """
     if method != "exact":
-        return len(sort_by_reversals(order, target, signed=signed, method=method))
-    permutation = _permutation(order, target, signed)
-    return signed_distance(permutation if signed else best_signs(permutation))
+        return len(sort_by_reversals(order, target, signed=signed, circular=circular, method=method))
+    readings = _readings(_permutation(order, target, signed), signed, circular)
+    return min(signed_distance(each if signed else best_signs(each)) for each in readings)
 
 
-def reversal_distances(orders: Sequence[OrderLike], *, signed: bool = True, method: str = "exact") -> "Distances":
+def reversal_distances(
+    orders: Sequence[OrderLike], *, signed: bool = True, circular: bool = False, method: str = "exact"
+) -> "Distances":
     """The matrix of `reversal_distance`, from which `pathgraph_trees` builds a tree. A heuristic is run both ways."""
     from pathgraph_trees import Distances
 
@@ -80,7 +92,8 @@ def reversal_distances(orders: Sequence[OrderLike], *, signed: bool = True, meth
     with progress("comparing orders", len(named) * (len(named) - 1) / 2) as advance:
         for (i, a), (j, b) in combinations(enumerate(named), 2):
             ways = [(b, a)] if method == "exact" else [(b, a), (a, b)]
-            values[i][j] = values[j][i] = min(reversal_distance(*way, signed=signed, method=method) for way in ways)
+            found = (reversal_distance(*way, signed=signed, circular=circular, method=method) for way in ways)
+            values[i][j] = values[j][i] = min(found)
             advance(1)
     return Distances(values, [order.name for order in named])
 
@@ -88,3 +101,15 @@ def reversal_distances(orders: Sequence[OrderLike], *, signed: bool = True, meth
 def _permutation(order: OrderLike, target: OrderLike | None, signed: bool) -> Permutation:
     numbers = as_order(order).relative_to(None if target is None else as_order(target, "target"))
     return numbers if signed else list(map(abs, numbers))
+
+
+def _readings(order: Permutation, signed: bool, circular: bool) -> list[Permutation]:
+    """On a circle the first gene can stay, and the target be read from it: along its strand, or else each way."""
+    if not circular:
+        return [order]
+
+    def read(way: int) -> Permutation:
+        numbers = (way * (abs(gene) - abs(order[0])) % len(order) + 1 for gene in order)
+        return [-n if signed and way * gene < 0 else n for n, gene in zip(numbers, order, strict=True)]
+
+    return [read(1 if order[0] > 0 else -1)] if signed else [read(1), read(-1)]

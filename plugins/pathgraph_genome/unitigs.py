@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pathgraph_seq import reverse_complement
 
-_FAINT = 0.25  # Of the typical coverage.
+_FAINT = 0.5  # Of the typical coverage.
 
 
 class Unitig(NamedTuple):

@@ -44,6 +44,21 @@ def test_against_breadth_first_search(n, signed):
         assert distance <= steps(order, signed, "breakpoint") <= 2 * len(breakpoints(order, signed=signed))
 
 
+@pytest.mark.parametrize(("n", "signed"), [(4, True), (6, False)])
+def test_a_circle_is_as_near_as_its_nearest_reading(n, signed):
+    distances = all_distances(n, signed)
+
+    def readings(order):
+        return [each[at:] + each[:at] for each in (order, turn(order, 0, n, signed)) for at in range(n)]
+
+    for order in distances:
+        least = min(map(distances.get, readings(order)))
+        assert reversal_distance(order, signed=signed, circular=True) == least
+        for span in (series := sort_by_reversals(order, signed=signed, circular=True)):
+            order = turn(order, *span, signed)
+        assert len(series) == least and tuple(range(1, n + 1)) in readings(order)
+
+
 def test_known_answers():
     assert sort_by_reversals([6, 1, 2, 3, 4, 5], signed=False, method="prefix") == [(n, n + 2) for n in range(5)]
     assert sort_by_reversals([6, 1, 2, 3, 4, 5], signed=False) in ([(0, 6), (0, 5)], [(1, 6), (0, 6)])
