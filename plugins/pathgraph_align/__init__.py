@@ -42,4 +42,5 @@ __all__ = [
     "best_rotation",
     "dots",
     "longest_increasing",
+    "usual_scheme",
 ]

@@ -11,7 +11,7 @@ import numpy as np
 from pathgraph import PathgraphError, progress, suggest
 from pathgraph.kernels import in_order, thread_count
 from pathgraph.scheme import Matrix
-from pathgraph_trees.characters import Characters, Sequences, as_records
+from pathgraph_trees.characters import Characters, Sequences, as_tips
 from pathgraph_trees.distances import Distances, Floats, check_count
 from pathgraph_trees.evolution import Model, column_differences
 from pathgraph_trees.joining import neighbour_joining, upgma
@@ -55,7 +55,7 @@ def build_tree(
         raise PathgraphError("parsimony uses no distances", hint="leave out --model and --saturated")
     if method != "parsimony" and costs is not None:
         raise PathgraphError("only parsimony uses costs", hint="add --method parsimony")
-    check_count(len(records := as_records(alignment)))
+    check_count(len(records := as_tips(alignment)))
     characters = steps_for(records, costs).characters
 
     def guess(sample: Characters) -> tuple[Tree, bool]:

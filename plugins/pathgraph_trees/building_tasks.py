@@ -7,10 +7,11 @@ from pathlib import Path
 
 from pathgraph import OutputPath, PathgraphError, Place, Table, check_picture
 from pathgraph.scheme import Matrix, Scheme
-from pathgraph_seq import Record, guess_alphabet
+from pathgraph_align import usual_scheme
+from pathgraph_seq import Record
 from pathgraph_trees.additivity import four_point_violation, ultrametric_violation
 from pathgraph_trees.building import JOINERS, Method, build_tree
-from pathgraph_trees.characters import as_records
+from pathgraph_trees.characters import as_tips
 from pathgraph_trees.distances import Distances
 from pathgraph_trees.evolution import Model, sequence_distances
 from pathgraph_trees.inputs import only, plotted, sequences_or_text
@@ -23,8 +24,6 @@ from pathgraph_trees.tables import DistanceTable, TreeTable
 from pathgraph_trees.tree_tasks import rooted_as
 
 log = logging.getLogger(__name__)
-
-_DEFAULT_SCHEMES = {"dna": "dna", "protein": "blosum62"}
 
 
 @dataclass(frozen=True)
@@ -60,13 +59,13 @@ class Data:
                 hint = "leave out --model, --scheme and --saturated"
                 raise PathgraphError("this holds distances already, not sequences", Place(file), hint)
             return matrix
-        records, scheme = as_records(found), self.scheme
+        records, scheme = as_tips(found), self.scheme
         gapped = any("-" in record.letters or "." in record.letters for record in records)
         if scheme is None and (gapped or len({len(record.letters) for record in records}) == 1):
             return records
         if scheme is None:
-            scheme = Scheme.load(_DEFAULT_SCHEMES[guess_alphabet(record.letters for record in records)])
-            log.warning("the sequences are not aligned, so each pair is, under %s; --scheme picks another", scheme.name)
+            log.warning("the sequences are not aligned, so each pair is aligned by itself")
+            scheme = usual_scheme(record.letters for record in records)
         return sequence_distances(records, self.model, scheme=scheme, saturated=self.saturated, threads=self.threads)
 
     def distances(self) -> Distances:

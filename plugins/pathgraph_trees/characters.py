@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pathgraph import PathgraphError, Place, registered
 from pathgraph.scheme import Alphabet
-from pathgraph_seq import Record, guess_alphabet
+from pathgraph_seq import Record, as_records, guess_alphabet
 
 Sequences = Mapping[str, str] | Iterable[Record]
 """Letters by name, or what `read_sequences` returns."""
@@ -35,7 +35,7 @@ class Characters:
     @classmethod
     def of(cls, sequences: Sequences, states: Sequence[str] = ()) -> Self:
         """The rows as DNA, protein or digits, or as the given `states`. Gaps are unknown, unless `-` is a state."""
-        records = as_records(sequences)
+        records = as_tips(sequences)
         for record in records:
             if (length := len(record.letters)) != len(records[0].letters):
                 cause = (
@@ -70,11 +70,9 @@ class Characters:
         return replace(self, patterns=self.patterns[:, used], columns=columns)
 
 
-def as_records(sequences: Sequences) -> list[Record]:
+def as_tips(sequences: Sequences) -> list[Record]:
     """Records without blanks in their letters, each with a name of its own."""
-    if isinstance(sequences, Mapping):
-        sequences = [Record(str(name), str(letters)) for name, letters in sequences.items()]
-    records = [replace(record, letters="".join(record.letters.split())) for record in sequences]
+    records = [record.without_blanks() for record in as_records(sequences)]
     if not records:
         raise PathgraphError("there are no sequences")
     name, count = Counter(record.name for record in records).most_common(1)[0]

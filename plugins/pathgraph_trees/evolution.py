@@ -11,7 +11,7 @@ from pathgraph import PathgraphError, progress, suggest
 from pathgraph.scheme import Alphabet, Scheme
 from pathgraph_align import Aligner
 from pathgraph_seq import Record
-from pathgraph_trees.characters import NO_GAPS, Characters, Sequences, alphabet_of, as_records
+from pathgraph_trees.characters import NO_GAPS, Characters, Sequences, alphabet_of, as_tips
 from pathgraph_trees.distances import Distances, Floats, check_count
 
 log = logging.getLogger(__name__)
@@ -91,7 +91,7 @@ def sequence_distances(
     >>> sequence_distances({"a": "kitten", "b": "sitting"}, scheme="edit").values[0].tolist()
     [0.0, 3.0]
     """
-    check_count(len(records := as_records(sequences)))
+    check_count(len(records := as_tips(sequences)))
     if scheme is None:
         return column_differences(Characters.of(records)).distances(model, saturated)
     aligner = Aligner(scheme)
