@@ -194,3 +194,17 @@ def test_any_text_gives_numbers_or_our_own_error(words):
         assert not np.isnan(gaps(" ".join(words))).any()
     except PathgraphError as error:
         assert error.place.line >= 4 and error.hint
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("score(a, b) = " + "(" * 201 + "1" + ")" * 201, "scheme:2:215: brackets are nested more than 200 deep"),
+        ("score(a, b) = " + "1 + " * 30_000 + "1", "may have 100,000 characters"),
+        ("start S\nend S\n" + "S -> S a / b : 1\n" * 501, "may have 500 moves"),
+    ],
+    ids=["brackets", "text", "moves"],
+)
+def test_limits(text, message):
+    with pytest.raises(PathgraphError, match=message):
+        Scheme.from_text("alphabet dna\n" + text)

@@ -10,6 +10,7 @@ from pathgraph.scheme.alphabet import Alphabet
 from pathgraph.scheme.syntax import Name, Transition
 
 _MOST_LETTERS = 32
+_MOST_MOVES = 500
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ def check_machine(
     file: Place,
 ) -> Machine:
     """Every state must lie on a path from a start to an end, and silent moves may form no cycle."""
+    if max(len(start), len(end), sum(len(move.sources) for move in moves)) > _MOST_MOVES:
+        raise PathgraphError(f"a machine may have {_MOST_MOVES} moves between states, and this has more", file)
     for word, states in (("start", start), ("end", end)):
         if not states:
             raise PathgraphError(f"the machine has no {word!r}", file, f"add a line like: {word} {moves[0].into.name}")

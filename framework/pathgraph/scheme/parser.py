@@ -48,6 +48,8 @@ STATEMENTS = {
 
 MOVE = 'M, D -> I  a / - : -6, where a side is -, names of letters, "LETTERS" or run(k)'
 
+_LONGEST_TEXT = 100_000
+_DEEPEST = 200
 _HABITS = {
     "**": "write a power as '^'",
     "&": "write 'and'",
@@ -68,6 +70,7 @@ def _parser() -> Lark:
 def parse(text: str, file: str) -> list[Statement]:
     """The statements of `text`. Errors name `file`."""
     lines = text.split("\n")
+    _check_size(lines, file)
     try:
         return _Builder(file, lines).transform(_parser().parse(text + "\n"))
     except UnexpectedCharacters as error:
@@ -80,6 +83,18 @@ def parse(text: str, file: str) -> list[Statement]:
         raise PathgraphError(cause, place, _hint(place, found, error.accepts or error.expected)) from None
     except VisitError as error:
         raise error.orig_exc from None
+
+
+def _check_size(lines: list[str], file: str) -> None:
+    if sum(map(len, lines)) > _LONGEST_TEXT:
+        hint = "put a large table of scores in a matrix file"
+        raise PathgraphError(f"a scheme may have {_LONGEST_TEXT:,} characters, and this has more", Place(file), hint)
+    for number, line in enumerate(lines, 1):
+        depth = 0
+        for found in re.finditer(r'"[^"]*"?|#.*|[][()]', line):
+            if (depth := depth + (found[0] in ("(", "[")) - (found[0] in (")", "]"))) > _DEEPEST:
+                place = Place(file, number, found.end(), 1, line)
+                raise PathgraphError(f"brackets are nested more than {_DEEPEST} deep", place, "name a part with 'let'")
 
 
 def _hint(place: Place, found: str, expected: set[str]) -> str:
