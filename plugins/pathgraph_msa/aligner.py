@@ -49,8 +49,8 @@ class MultipleAligner:
         refine: The most rounds of refinement. Default: 2 for up to 200 sequences, but none with posterior decoding.
         memory: The budget for tables, in bytes or like `"256M"`.
 
-    >>> MultipleAligner("blosum62").align(["HEAGAWGHEE", "HEAWGHEE", "HEAGAWHEE"]).rows
-    ('HEAGAWGHEE', 'HEA--WGHEE', 'HEAGAW-HEE')
+    >>> MultipleAligner("blosum62").align(["HEAGCWGHEE", "HEAWGHEE", "HEAGCWHEE"]).rows
+    ('HEAGCWGHEE', 'HEA--WGHEE', 'HEAGCW-HEE')
     """
 
     def __init__(
@@ -109,7 +109,7 @@ class MultipleAligner:
         if len(lengths := sorted(map(len, set(sequences)))) > 1:
             Positional.require(lengths[-1], lengths[-2], self.memory)
         temperature = self._temperature_for(scheme, sequences)
-        return rules if temperature is None else rules.at(temperature), codes
+        return rules if temperature is None else rules.as_odds(temperature, _number(scheme, "context") or 0), codes
 
     def _scheme_for(self, sequences: Sequence[str]) -> Scheme:
         return self.scheme or scheme_for(sequences, posteriors=self._decoding != "best")
@@ -118,12 +118,10 @@ class MultipleAligner:
         """The one given, or the scheme's, or if posteriors are asked for all the same, that of its log-odds."""
         if self._decoding == "best":
             return None
-        temperature = scheme.params.get("temperature") if self._temperature is None else self._temperature
+        temperature = _number(scheme, "temperature") if self._temperature is None else self._temperature
         if temperature is None and (self._accurate or self._decoding):
             temperature = _natural_temperature(scheme, sequences)
-        if temperature is None:
-            return None
-        if not isinstance(temperature, int | float) or not _TEMPERATURES[0] < temperature < _TEMPERATURES[1]:
+        if temperature is not None and not _TEMPERATURES[0] < temperature < _TEMPERATURES[1]:
             raise PathgraphError("the temperature must be a number above 0")
         return temperature
 
@@ -156,6 +154,11 @@ def _score_across(profiles: Profiles, group: Group, members: Sequence[int]) -> f
     pool = profiles.pool
     rest = np.delete(np.arange(len(pool.weights)), members)
     return score_between(pool, pool.placed(group), profiles.rules, np.array(members), rest)
+
+
+def _number(scheme: Scheme, name: str) -> float | None:
+    """The param of that name, if the scheme has one and it is no matrix."""
+    return value if isinstance(value := scheme.params.get(name), float) else None
 
 
 def _natural_temperature(scheme: Scheme, sequences: Sequence[str]) -> float:

@@ -31,7 +31,9 @@ def distances(sequences: Sequence[str], alphabet: Alphabet, memory: int, threads
         raise PathgraphError(cause, hint="raise --memory")
     aligner, lengths = _aligner(_SCHEMES.get(alphabet.name, "edit")), np.array([len(s) for s in sequences])
     order = np.argsort(lengths, kind="stable")
-    ordered, scores = [alphabet.canonical(sequences[at]) for at in order], np.empty((count, count))
+    ordered, scores = [sequences[at] for at in order], np.empty((count, count))
+    if aligner.scheme.alphabet.open:  # It would tell cases and aliases apart.
+        ordered = list(map(alphabet.canonical, ordered))
     with progress("distances", int(lengths.sum()) ** 2 / 2) as advance:
         for first in range(0, count, _ROWS_AT_ONCE):
             rows, columns = order[first : (last := first + _ROWS_AT_ONCE)], order[:last]

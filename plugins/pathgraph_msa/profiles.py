@@ -26,13 +26,15 @@ class Profiles:
     def problem(self, first: Group, second: Group) -> Positional:
         """O(mnA) for m and n columns and A letters."""
         Positional.require(first.width, second.width, self.memory)
+        if self.rules.pieces is None:  # Each side has a square table of runs.
+            Positional.require(widest := max(first.width, second.width), widest, self.memory // 2)
         ours, theirs, rules = self._shares(first), self._shares(second), self.rules
         size = len(rules.pairs)
         scores = np.zeros((size + 1, size + 1))  # The null is the last letter.
         scores[:size, :size] = np.where(rules.pairs > -np.inf, rules.pairs, 0)
         scores[size, :size] = scores[:size, size] = rules.gaps[1] - rules.gaps[2] - rules.spaces
         pairs = self._barred(ours @ scores @ theirs.T, first, second)
-        return Positional(pairs, self._gaps(ours, second.width), self._gaps(theirs, first.width), self.memory)
+        return Positional(pairs, self._gaps(ours, theirs), self._gaps(theirs, ours), self.memory)
 
     def best(self, first: Group, second: Group) -> str:
         """The columns of the best score."""
@@ -62,16 +64,17 @@ class Profiles:
             pairs[self._shares(first)[:, :-1] @ barred @ self._shares(second)[:, :-1].T > 0] = -np.inf
         return pairs
 
-    def _gaps(self, shares: Scores, other_width: int) -> Gaps:
+    def _gaps(self, shares: Scores, other: Scores) -> Gaps:
         """The scores of leaving columns unpaired. A column lengthens a gap by the share of rows that it fills."""
-        rules, width = self.rules, len(shares)
-        filled, spaces, free = 1 - shares[:, -1], shares[:, :-1] @ rules.spaces, Gaps.free(width, other_width)
+        rules, free = self.rules, Gaps.free(len(shares), len(other))
+        filled, spaces, opposite = 1 - shares[:, -1], shares[:, :-1] @ rules.spaces, other[:, :-1] @ rules.spaces
         if rules.pieces is None:
             runs = _runs(rules.gaps, filled, spaces)
             gaps, leading, trailing = replace(free, runs=runs), runs[0], runs[::-1].diagonal()
         else:
             first, further = -rules.pieces.T[:, :, None] * filled - spaces
-            gaps = replace(free, first=first, further=further, between=free.between.repeat(len(first), axis=0))
+            between = np.tile(-rules.context * (opposite[:-1] + opposite[1:]), (len(first), 1))
+            gaps = replace(free, first=first - rules.context * spaces, further=further, between=between)
             leading = (further.cumsum(axis=1) + (first - further)[:, :1]).max(axis=0)
             trailing = (further[:, ::-1].cumsum(axis=1) + (first - further)[:, ::-1]).max(axis=0)
         return gaps if rules.free_ends else replace(gaps, leading=leading, trailing=trailing)

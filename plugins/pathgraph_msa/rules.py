@@ -38,6 +38,8 @@ class Rules:
     sign: int
     are_odds: bool = False
     """Whether scores are the logarithms of weights, so that there are posteriors."""
+    context: float = 0
+    """How much of the `spaces` of its first letter, and of the two that it stands between, a gap pays to open."""
 
     @classmethod
     def of(cls, scheme: Scheme, mode: str | None, sequences: Sequence[str]) -> Self:
@@ -59,11 +61,15 @@ class Rules:
         pieces = np.array(found) if (found := gap_shape(gaps).pieces) else None
         return cls(scheme.name, alphabet, pairs, spaces, gaps, pieces, free_ends, -1 if scheme.is_distance else 1)
 
-    def at(self, temperature: float) -> Self:
+    def as_odds(self, temperature: float, context: float) -> Self:
         """With every score divided by `temperature`."""
         pairs, spaces, gaps = (part / temperature for part in (self.pairs, self.spaces, self.gaps))
+        if context and self.pieces is None:
+            raise refusal(
+                self.name, "it has a 'context', which needs a gap cost that is the least of a few affine ones"
+            )
         pieces = None if self.pieces is None else self.pieces / temperature
-        return replace(self, pairs=pairs, spaces=spaces, gaps=gaps, pieces=pieces, are_odds=True)
+        return replace(self, pairs=pairs, spaces=spaces, gaps=gaps, pieces=pieces, are_odds=True, context=context)
 
     def encode(self, record: Record) -> Codes:
         """The codes of a record without gaps. A wrong letter is reported with its name and place."""
