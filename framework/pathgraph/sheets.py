@@ -4,6 +4,7 @@ import csv
 import logging
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ _SEPARATORS = "\t;,|"
 _SAMPLE = 200  # Lines that decide the separator.
 _MOST_TITLES = 20
 _MISSING = frozenset(("", "-", "?", "na", "n/a", "#n/a", "nan", "null"))
+_TOTALS = ("total", "totals", "sum", "grand total")
 _FILLERS = frozenset(("id", "name", "node", "species", "taxon", "taxonomy"))
 
 _NUMBER = re.compile(r"[-+\u2212]?(?:(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.A | re.I)
@@ -62,11 +64,11 @@ class Sheet:
     @classmethod
     def parse(cls, text: str, file: str) -> Self:
         """The table in the text of `file`."""
-        lines = text.split("\n")
+        lines = unicodedata.normalize("NFC", text).replace("\xa0", " ").split("\n")
         if declared := re.fullmatch(r'"?sep=([\t;,|])"?', lines[0]):
             lines[0] = ""
         comments = {at: line.lstrip("# ") for at, line in enumerate(lines, 1) if line.lstrip(" ").startswith("#")}
-        lines = ["" if at in comments else line for at, line in enumerate(lines, 1)]
+        lines = ["" if at in comments or line.startswith("```") else line for at, line in enumerate(lines, 1)]
         separator = declared[1] if declared else _separator(lines)
         if not (filled := list(_split(lines, separator, file))):
             raise PathgraphError("the file is empty", Place(file))
@@ -96,6 +98,18 @@ class Sheet:
         if remark and all(_column(remark, titles) is not None for titles in columns):
             return replace(self, rows=[remark, *self.rows], remark=None)
         return None
+
+    def without_totals(self) -> Self:
+        """The sheet without a last row or column of numbers that is called `Total` or `Sum`."""
+        rows, last = self.rows, len(self.rows[0].cells) - 1
+        name, *cells = rows[-1].cells
+        if len(rows) > 2 and name.lower() in _TOTALS and all(map(self.is_number, filter(None, cells))):
+            log.warning("%s: this row of totals is left out", self.place(rows[-1]))
+            rows = rows[:-1]
+        if last > 2 and rows[0].cells[last].lower() in _TOTALS and all(len(row.cells) == last + 1 for row in rows):
+            log.warning("%s: the last column holds totals, and is left out", self.place(rows[0]))
+            rows = [Row(line, cells[:last]) for line, cells in rows]
+        return replace(self, rows=rows)
 
     def may_have_header(self) -> bool:
         """Whether the first row of a list of pairs may hold titles: it has no number, and its pair meets no other."""

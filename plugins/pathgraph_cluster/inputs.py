@@ -88,7 +88,10 @@ class Source:
             raise PathgraphError(f"this holds {what}, not a table of values", Place(str(self.file)), hint)
 
     def _changed(self, table: Expression) -> Expression:
-        table = table.log2() if self.log2 else table
+        if self.log2:
+            table = table.log2()
+        elif "ratio" in table.columns[0].lower() and not (table.values <= 0).any():
+            log.warning("%s: these look like raw ratios, which --log2 makes symmetric about 0", self.file)
         table = table.transposed() if self.transpose else table
         return table.standardised() if self.standardise else table
 

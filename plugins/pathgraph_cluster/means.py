@@ -46,7 +46,7 @@ class _Points:
         self.k, self.rows, self.known = k, np.arange(len(values)), 1.0 - np.isnan(values)
         middle = np.nansum(values, axis=0) / np.maximum(self.known.sum(axis=0), 1)
         self.values = np.nan_to_num(values - middle)
-        self._powers = np.hstack([self.values**2, -2 * self.values, self.known])
+        self._powers = np.hstack([self.values**2, -2 * self.values, self.known]).T.copy()
         self.slack = _ROUNDING * (self.values**2).sum(axis=1)
 
     def centres(self, labels: Labels) -> tuple[Floats, Floats]:
@@ -58,9 +58,9 @@ class _Points:
         return np.array([np.bincount(labels, column, self.k) for column in table.T], np.float64).T
 
     def squares(self, centres: Floats, weights: Floats | None = None) -> Floats:
-        """For each row and centre, the weighted sum of squared differences, as one product of matrices."""
+        """For each centre and row, the weighted sum of squared differences, as one product of matrices."""
         scale = np.ones_like(centres) if weights is None else weights
-        return self._powers @ np.hstack([scale, scale * centres, scale * centres**2]).T
+        return np.hstack([scale, scale * centres, scale * centres**2]) @ self._powers
 
     def errors(self, labels: Labels) -> Floats:
         """The squared distance of each row from its own centre."""
@@ -83,8 +83,8 @@ def _seeded(points: _Points, rng: np.random.Generator) -> Labels:
 def _lloyd(points: _Points, labels: Labels) -> Labels:
     for _ in range(_MOST_ROUNDS):
         squares = points.squares(points.centres(labels)[0])
-        nearest = squares.argmin(axis=1)
-        if not (gains := squares[points.rows, nearest] + points.slack < squares[points.rows, labels]).any():
+        nearest = squares.argmin(axis=0)
+        if not (gains := squares[nearest, points.rows] + points.slack < squares[labels, points.rows]).any():
             break
         labels = np.where(gains, nearest, labels)
         for empty in np.flatnonzero(np.bincount(labels, minlength=points.k) == 0):  # It takes the worst-placed row.
@@ -95,15 +95,17 @@ def _lloyd(points: _Points, labels: Labels) -> Labels:
 def _greedy(points: _Points, labels: Labels) -> Labels:
     """A value that joins m others adds m / (m + 1) of its squared distance from their mean. Leaving undoes that."""
     centres, counts = points.centres(labels)
-    joining, leaving = np.empty((2, points.k, len(labels)))
-    changed = np.arange(points.k)
+    joining, leaving = np.empty((points.k, len(labels))), np.empty(len(labels))
+    changed, slack = np.arange(points.k), points.slack + points.slack.mean()
     for _ in range(_MOST_ROUNDS * len(labels)):
         sizes = counts[changed]
-        joining[changed] = points.squares(centres[changed], sizes / (sizes + 1)).T
-        leaving[changed] = points.squares(centres[changed], sizes * (sizes > 1) / np.maximum(sizes - 1, 1)).T
-        joining[labels, points.rows] = np.inf
-        gains = leaving[labels, points.rows] - joining.min(axis=0) - points.slack
-        if gains[row := gains.argmax()] <= points.slack.mean():
+        weights = np.vstack([sizes / (sizes + 1), sizes * (sizes > 1) / np.maximum(sizes - 1, 1)])
+        costs = points.squares(centres[np.tile(changed, 2)], weights)
+        for cluster, added, saved in zip(changed, costs, costs[len(changed) :], strict=False):
+            inside = np.flatnonzero(labels == cluster)
+            joining[cluster], joining[cluster, inside], leaving[inside] = added, np.inf, saved[inside]
+        gains = leaving - joining.min(axis=0) - slack
+        if gains[row := gains.argmax()] <= 0:
             break
         changed = np.array([labels[row], joining[:, row].argmin()])
         labels[row], steps = changed[1], np.outer([-1, 1], points.known[row])

@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 _NAME_WORDS = {"entrez", "gene", "geneid", "id", "name", "orf", "probe", "ref", "sample", "symbol", "uniqid", "yorf"}
 _NOT_MEASURED = ("gweight", "gorder", "eweight", "eorder")  # Cluster 3.0 writes these.
+_NEARLY_A_NUMBER = re.compile(r"[-(]?[\d.,]+ ?[-)%]")  # To be reported, and not passed over as text.
 
 
 def read_expression(path: str | Path, *, header: bool = False) -> Expression:
@@ -28,16 +29,13 @@ def read_expression(path: str | Path, *, header: bool = False) -> Expression:
 
 def parse_expression(sheet: Sheet, header: bool) -> Expression:
     """As `read_expression`, from the rows of the file."""
-    is_gct = sheet.remark is not None and sheet.remark.cells == ["1.2"]  # Its next line gives the size.
-    first, *below = rows = [
-        row for row in sheet.rows[is_gct:] if row.cell(0).lower() not in _NOT_MEASURED
-    ] or sheet.rows
-    width = max(len(row.cells) for row in rows)
-    texts = next((at for at in range(width) if _holds_numbers(sheet, below or rows, at)), width)
-    counted = [row.cell(0) for row in below] == [str(at + 1) for at in range(len(below))]
-    if counted and width > 1 and _holds_text(sheet, below, 1):  # R numbers its rows, and gives that column no title.
-        texts = next((at for at in range(2, width) if _holds_numbers(sheet, below, at)), width)
-    titles, rows = _header(sheet, [first, *below], texts, header)
+    rows = _table_rows(sheet)
+    width, body = max(len(row.cells) for row in rows), rows[1:] or rows
+    # R numbers its rows, and the names follow.
+    is_counted = all(row.cell(0) == str(at) for at, row in enumerate(body, 1)) and _holds_text(sheet, body, 1)
+    naming = int(is_counted)
+    texts = next((at for at in range(naming, width) if _holds_numbers(sheet, body, at)), width)
+    titles, rows = _header(sheet, rows, texts, header)
     if not texts and width > 1 and titles and _titles_names(titles[0]):
         texts = 1
     for row in rows:
@@ -45,12 +43,11 @@ def parse_expression(sheet: Sheet, header: bool) -> Expression:
             cause = f"this line has {len(row.cells)} cells, but the header has {len(titles)}"
             raise PathgraphError(cause, sheet.place(row))
     titles = titles or [str(at + 1 - texts) for at in range(width)]
-    columns = [at for at in range(texts, width) if titles[at].lower() not in _NOT_MEASURED]
+    columns = _measured(sheet, rows, titles[:width], texts)
     cells = [[sheet.number(row, at, f"the value under {titles[at]!r}", math.nan) for at in columns] for row in rows]
     if np.isnan(values := np.array(cells).reshape(len(rows), len(columns))).all():
         raise PathgraphError("this holds no column of numbers", Place(sheet.file))
-    naming = int(counted and texts > 1)
-    names = _distinct([row.cell(naming) if texts else str(at + 1) for at, row in enumerate(rows)], rows, sheet)
+    names = _distinct([(texts and row.cell(naming)) or str(at + 1) for at, row in enumerate(rows)], rows, sheet)
     if (empty := np.isnan(values).all(axis=1)).any():
         place = sheet.place(rows[empty.argmax()])
         log.warning("%s: this row has no values; %d such in all are left out", place, empty.sum())
@@ -64,6 +61,21 @@ def parse_expression(sheet: Sheet, header: bool) -> Expression:
     return table
 
 
+def _table_rows(sheet: Sheet) -> list[Row]:
+    """The header and the rows of values."""
+    is_gct = sheet.remark is not None and sheet.remark.cells == ["1.2"]  # Its next line gives the size.
+    rows = [row for row in sheet.without_totals().rows[is_gct:] if row.cell(0).lower() not in _NOT_MEASURED]
+    return rows or list(sheet.rows)
+
+
+def _measured(sheet: Sheet, rows: Sequence[Row], titles: list[str], texts: int) -> list[int]:
+    """The columns from `texts` on, but for weights and for remarks at the end."""
+    columns = [at for at in range(texts, len(titles)) if titles[at].lower() not in _NOT_MEASURED]
+    while columns and _share_of_numbers(sheet, rows, columns[-1]) == 0:
+        log.warning("%s: the column %r holds no numbers, and is left out", sheet.file, titles[columns.pop()])
+    return columns
+
+
 def _titles_names(cell: str) -> bool:
     """Whether the corner of a table is empty, or says something like `gene_id`."""
     return _NAME_WORDS.issuperset(re.findall(r"[^\W_]+", cell.lower()))
@@ -71,7 +83,8 @@ def _titles_names(cell: str) -> bool:
 
 def _share_of_numbers(sheet: Sheet, rows: Sequence[Row], column: int) -> float:
     cells = [cell for row in rows if not sheet.is_missing(cell := row.cell(column))]
-    return sum(map(sheet.is_number, cells)) / len(cells) if cells else math.nan
+    count = sum(sheet.is_number(cell) or bool(_NEARLY_A_NUMBER.fullmatch(cell)) for cell in cells)
+    return count / len(cells) if cells else math.nan
 
 
 def _holds_numbers(sheet: Sheet, rows: Sequence[Row], column: int) -> bool:

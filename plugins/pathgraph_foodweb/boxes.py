@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Any
 
+from pathgraph import progress
 from pathgraph_foodweb.bits import components, members, packed
 from pathgraph_foodweb.bounds import Bounds
 from pathgraph_foodweb.intervals import spans_of
@@ -43,9 +44,12 @@ def _connected(neighbours: list[int], rng: random.Random) -> Bounds:
     strangers = [everyone & ~(near | 1 << vertex) for vertex, near in enumerate(neighbours)]
     low = max(2, *(_clashing_pairs(neighbours, strangers, rng) for _ in range(10 * _TRIES)))
     high = len(neighbours) // 2  # Roberts's bound.
-    for _ in range(_TRIES):
-        if low < high:
-            high = min(high, _greedy_cover(neighbours, strangers, rng))
+    tries = max(1, min(_TRIES, 1_200 // len(neighbours)))
+    with progress("boxicity", tries) as advance:
+        for _ in range(tries):
+            if low < high:
+                high = min(high, _greedy_cover(neighbours, strangers, tries, rng))
+            advance(1)
     if low < high and len(neighbours) <= EXACT_UP_TO:
         choices = _separable(neighbours)
         pairs = sum(_pair(a, b) for a, b in combinations(range(len(neighbours)), 2) if strangers[a] >> b & 1)
@@ -63,11 +67,11 @@ def _clashing_pairs(neighbours: Sequence[int], strangers: Sequence[int], rng: ra
     return count
 
 
-def _greedy_cover(neighbours: Sequence[int], strangers: Sequence[int], rng: random.Random) -> int:
+def _greedy_cover(neighbours: Sequence[int], strangers: Sequence[int], tries: int, rng: random.Random) -> int:
     """How many orders it takes if each is the best of a few for the pairs that are left."""
     left, count = list(strangers), 0
     while any(left):
-        tried = (_left_by_an_order(neighbours, left, rng) for _ in range(_TRIES))
+        tried = (_left_by_an_order(neighbours, left, rng) for _ in range(tries))
         left, count = min(tried, key=lambda rest: sum(map(int.bit_count, rest))), count + 1
     return count
 

@@ -50,7 +50,7 @@ def parse_pajek(text: str, file: str) -> Listing:
     kinds = dict(zip(names, types, strict=False))
     nonliving = frozenset(name for name, kind in kinds.items() if kind == "2")
     boundary = frozenset(name for name in names if kinds.get(name) in ("3", "4", "5") or name.lower() in _BOUNDARY)
-    return Listing(names, arcs, ("the start of an arc", "its end"), not types, nonliving, boundary)
+    return Listing(names, arcs, ("start of arc", "end of arc"), not types, nonliving, boundary)
 
 
 def _sections(text: str, file: str) -> list[_Section]:

@@ -37,9 +37,11 @@ def interval_test(graph: Any) -> IntervalTest:
     vertices = list(graph)
     if (spans := spans_of(neighbours := packed(graph, vertices))) is not None:
         return IntervalTest(intervals=dict(zip(vertices, spans, strict=True)))
-    if cycle := _chordless_cycle(graph, vertices, neighbours):
-        return IntervalTest(cycle=cycle)
-    return IntervalTest(asteroidal_triple=tuple(sorted(nx.find_asteroidal_triple(graph), key=vertices.index)))
+    numbered = nx.convert_node_labels_to_integers(graph)  # Sets of names would not give the same witness every time.
+    numbered.remove_edges_from((vertex, vertex) for vertex in range(len(vertices)))
+    if cycle := _chordless_cycle(numbered, neighbours):
+        return IntervalTest(cycle=tuple(vertices[at] for at in cycle))
+    return IntervalTest(asteroidal_triple=tuple(vertices[at] for at in sorted(nx.find_asteroidal_triple(numbered))))
 
 
 def spans_of(neighbours: Sequence[int]) -> list[Span] | None:
@@ -81,14 +83,13 @@ def _orient_complement(neighbours: Sequence[int]) -> list[int]:
     return before
 
 
-def _chordless_cycle(graph: Any, vertices: list[Hashable], neighbours: list[int]) -> tuple[Hashable, ...] | None:
+def _chordless_cycle(graph: Any, neighbours: list[int]) -> list[int] | None:
     """A vertex, two of its neighbours that do not meet, and a shortest path between them that avoids the others."""
-    everyone = (1 << len(vertices)) - 1
+    everyone = (1 << len(neighbours)) - 1
     for vertex, near in enumerate(neighbours):
         for part in components(neighbours, everyone & ~near & ~(1 << vertex)):
             border = sum(1 << other for other in members(near) if neighbours[other] & part)
             for a in members(border):
                 for b in members(border & ~neighbours[a] & ~(1 << a)):
-                    way = graph.subgraph(vertices[at] for at in (a, b, *members(part)))
-                    return vertices[vertex], *nx.shortest_path(way, vertices[a], vertices[b])
+                    return [vertex, *nx.shortest_path(graph.subgraph([a, b, *members(part)]), a, b)]
     return None

@@ -2,13 +2,14 @@
 
 import logging
 from dataclasses import dataclass
+from typing import cast
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from pathgraph import PathgraphError, progress
-from pathgraph_foodweb.unfolding import unfold
+from pathgraph_foodweb.unfolding import State, unfold
 from pathgraph_foodweb.web import SUN, FoodWeb, diets, sunlit
 
 log = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ def trophic_levels(web: FoodWeb) -> dict[str, Level]:
     shortest = nx.single_source_shortest_path_length(sunlit(web), SUN)
     numbers = {name: at for at, name in enumerate(web.species)}
     nodes = {node: at for at, node in enumerate(unfolded.dag.nodes)}
-    owners = np.array([numbers[node[0]] for node in unfolded.dag.nodes[1:]])  # type: ignore[index]
+    owners = np.array([numbers[cast(State, node)[0]] for node in unfolded.dag.nodes[1:]])  # The first is the sun.
 
     def farthest(*sources: str) -> NDArray[np.int64]:
         """The links in the longest path to each species, or 0 if there is none."""

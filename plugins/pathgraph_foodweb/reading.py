@@ -61,6 +61,7 @@ def read_web(
         log.warning("%s: %d links repeat earlier ones, and are merged with them", place, repeats)
     names = [name for name in listing.names if name not in left_out]
     web = FoodWeb.from_links(arcs, [*_listed(nodes, names), *names], place)
+    _note_lookalikes(web)
     web = web.reversed() if reverse else web
     _state_direction(web, listing, reverse)
     return web
@@ -68,6 +69,8 @@ def read_web(
 
 def _files(path: Path, nodes: str | Path | None) -> tuple[Path, str | Path | None]:
     if path.is_dir():
+        if not (path / _LINKS).exists():
+            raise PathgraphError(f"this is a folder without {_LINKS}", Place(str(path)), "name the file of the web")
         return path / _LINKS, nodes or (path / _NODES if (path / _NODES).exists() else None)
     if nodes is None and path.name == _LINKS and path.with_name(_NODES).exists():
         log.warning("%s: species without links are missed; give the folder, or add --nodes with %s", path, _NODES)
@@ -84,7 +87,7 @@ def _parse(text: str, file: str, kind: Format | None, columns: tuple[str | None,
         return parse_pajek(text, file)
     if kind in ("gml", "graphml"):
         return parse_graph(text, file, kind, columns[2])
-    return parse_table(Sheet.parse(text, file), kind, columns)
+    return parse_table(Sheet.parse(text, file).without_totals(), kind, columns)
 
 
 def _listed(nodes: str | Path | None, linked: list[str]) -> list[str]:
@@ -97,10 +100,18 @@ def _listed(nodes: str | Path | None, linked: list[str]) -> list[str]:
     return listed
 
 
+def _note_lookalikes(web: FoodWeb) -> None:
+    seen: dict[str, str] = {}
+    for name in web.species:
+        if (other := seen.setdefault(" ".join(name.casefold().replace("_", " ").split()).rstrip("."), name)) != name:
+            log.warning("%s: %r and %r are taken as two species; is one misspelt?", web.place, other, name)
+            return
+
+
 def _state_direction(web: FoodWeb, listing: Listing, reverse: bool) -> None:
     resource, consumer = listing.ends[::-1] if reverse else listing.ends
     why = "reversed" if reverse else "assumed; --reverse turns it" if listing.is_assumed else "as the file says"
-    log.warning("%s: direction: from %s (resource) to %s (consumer), %s", web.place, resource, consumer, why)
+    log.warning("%s: direction: resource = %s, consumer = %s (%s)", web.place, resource, consumer, why)
     above, below = ([name for name in names if _EATS_NOTHING.search(name)] for names in (web.top, web.basal))
     if len(above) > len(below):
         mend = "leave out --reverse" if reverse else "add --reverse"

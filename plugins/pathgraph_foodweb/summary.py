@@ -12,7 +12,7 @@ from pathgraph_foodweb.web import FoodWeb, diets
 
 @dataclass(frozen=True)
 class Summary:
-    """Counts of species, unless said otherwise. Links include those of cannibals, and flows are ignored."""
+    """Counts of species, unless said otherwise. Links include those of cannibals. Flows are ignored."""
 
     species: int
     links: int

@@ -67,7 +67,8 @@ def levels(source: Source, *, unweighted: bool = False, plot: OutputPath | None 
         plot: Draw the web by prey-averaged level in this SVG, PNG or PDF file.
     """
     check_picture(plot)
-    web = source.read().unweighted() if unweighted else source.read()
+    web = source.read()
+    web = web.unweighted() if unweighted else web
     found = trophic_levels(web)
     if count := sum(not level.exact for level in found.values()):
         log.warning(_TANGLED, f"longest and status are lower bounds for {count} species")

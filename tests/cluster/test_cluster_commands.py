@@ -14,6 +14,7 @@ from pathgraph_cluster import hierarchical, read_expression
 
 GENES = "gene,t0,t1,t2\na,0,1,2\nb,0,1.5,NA\n$<c>$,9,7,5\nd,9,8,5\n"
 TABLES = [
+    "gene,t0,t1,remark\na,1.5,,odd\nb,2,3\nTotal,3.5,3\n",
     "gene,t0,t1\na,1.5,\nb,2,3\n",
     "Heat shock;;\n\ngene;t0;t1\na;1,5;NA\nb;2;3\nc;;\n",
     "t0\tt1\na\t1.5\tNaN\nb\t2\t3\n",
@@ -135,6 +136,7 @@ def test_pictures(ask, cli, command):
         ("gene,x,y\na,1,2\nb,1O,3\nc,2,2", "tree", "t:3: the value under 'x' must be a number, not '1O'"),
         ("gene,x\na,1\nb,1,3\nc,2", "tree", "t:3: this line has 3 cells"),
         (GENES, "tree --log2", "the value 0 of 'a' under 't0' has no logarithm"),
+        ("gene,x,y\na,(1),2\nb,(2),3", "tree", "t:2: the value under 'x' must be a number"),
         (GENES, "cast", "add --threshold"),
         (",a,b\na,0,1\nb,1,0", "kmeans --k 1", "k-means needs values"),
         (",a,b\na,0,1\nb,1,0", "tree --log2", "this holds distances"),

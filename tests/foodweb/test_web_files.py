@@ -20,6 +20,8 @@ FILES = {
     "repeated": "from\tto\tweight\nsea grass\tsnail\t2.5\nsea grass\tcrab\t1\n"
     "snail\tcrab\t1\nsnail\tcrab\t2\ncrab\tsnail\t0",
     "matrix": ",crab,snail,sea grass\nsea grass,1,2.5,0\nsnail,3,0,0\ncrab,0,0,0\n",
+    "totals": ",snail,crab,Total\nsea grass,2.5,1,3.5\nsnail,0,3,3\nTotal,2.5,4,6.5\n",
+    "pasted": "```csv\nprey,predator,flow\nsea\xa0grass,snail,2.5\nsea grass ,crab,1\nsnail,crab,3\n```\n",
     "sparse matrix": "predator \\ prey,sea grass,snail\nsnail,2.5,\ncrab,1,3\n",
     "matrix from R": '"sea.grass" "snail" "crab"\n"sea grass" 0 2.5 1\n"snail" 0 0 3\n"crab" 0 0 0\n',
     "two labels": "\t\t7\t9\t8\n7\tsea grass\t0\t1\t2.5\n8\tsnail\t0\t3\t0\n9\tcrab\t0\t0\t0\n",
@@ -38,7 +40,7 @@ def test_every_format_gives_the_same_web(folder, caplog, kind):
     Path("web").write_text(FILES[kind])
     web = read_web("web")
     assert web.links == LINKS and set(web.species) == set(GRAPH)
-    assert "direction: from" in caplog.text
+    assert "direction: resource = " in caplog.text
     assert read_web("web", reverse=True) == web.reversed()
     assert "looks wrong: leave out --reverse" in caplog.text
 
@@ -73,6 +75,11 @@ def test_faults_are_named(folder, text, message):
     Path("web").write_text(text)
     with pytest.raises(PathgraphError, match=message):
         read_web("web")
+
+
+def test_names_that_are_nearly_the_same_get_a_note(folder, caplog):
+    Path("web").write_text("prey,predator\nkrill,cod\nCod,seal\n")
+    assert len(read_web("web").species) == 4 and "'cod' and 'Cod' are taken as two species" in caplog.text
 
 
 def test_only_our_error_escapes(folder):
