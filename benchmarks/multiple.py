@@ -6,7 +6,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
@@ -14,7 +16,7 @@ from inputs import AMINO_ACIDS, data, program
 from pathgraph_compare import read_family
 from pathgraph_msa import MultipleAligner, read_alignment
 from pathgraph_seq import read_sequences
-from timing import Result
+from timing import Result, race
 
 _ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _MSA = sys.executable, "-m", "pathgraph", "msa"
@@ -37,10 +39,11 @@ def balibase() -> Iterator[str]:
     yield _quality("BAliBASE RV11 and RV12, accurate", "balibase3", 0.85, accurate=True)
 
 
-def _run(*command: str | Path) -> tuple[float, float]:
-    """The seconds and, on Linux, the peak megabytes of a whole command."""
+def _run(*command: str | Path, scratch: str) -> tuple[float, float]:
+    """The seconds and, on Linux, the peak megabytes of a command. Python keeps bytecode, as it does once installed."""
+    environment = _ONE_THREAD | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": scratch}
     start = time.perf_counter()
-    with subprocess.Popen(command, env=_ONE_THREAD, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise AssertionError(f"{command} failed")
@@ -48,20 +51,31 @@ def _run(*command: str | Path) -> tuple[float, float]:
 
 
 def balifam() -> Iterator[Result | str]:
-    """Whole commands, start-up included, on every sixth family: Clustal Omega takes minutes for all."""
+    """Every fourth family, from file to file: within one process, and as a command for each, start-up included."""
     clustalo, folder = program("clustalo", "clustalo"), data("reference-alignments/balifam100")
-    commands = {"ours": _MSA, "theirs": (clustalo, "--threads=1", "--force", "--in")}
-    seconds, found = dict.fromkeys(commands, 0.0), {name: list[float]() for name in commands}
+    paths, aligner = sorted((folder / "in").iterdir())[::4], MultipleAligner("family")
+    seconds, found = defaultdict[str, float](float), defaultdict[str, list[float]](list)
     with tempfile.TemporaryDirectory() as scratch:
-        out, paths = Path(scratch, "out.afa"), sorted((folder / "in").iterdir())[::6]
+        out = Path(scratch, "out.afa")
+        _run(*_MSA, paths[0], "--output", out, scratch=scratch)
         for path in paths:
-            _run(*_MSA, path, "--output", out)  # Any kernel that it needs is compiled here.
             reference = next((folder / "ref").glob(path.name.partition(".")[0] + "*"))
+            work = partial(_file_to_file, aligner, path, out)
+            seconds["process"] += race({"ours": work}, rounds=1)["ours"]
+            commands = {
+                "ours": (*_MSA, path, "--output"),
+                "theirs": (clustalo, "--threads=1", "--force", "-i", path, "-o"),
+            }
             for name, command in commands.items():
-                seconds[name] += _run(*command, path, "--output" if name == "ours" else "--out", out)[0]
+                seconds[name] += _run(*command, out, scratch=scratch)[0]
                 found[name].append(read_alignment(out).agreement(reference).q)
-    yield Result(f"balifam100, {len(paths)} families", seconds["ours"], "Clustal Omega", seconds["theirs"], 1)
+    yield Result(f"balifam100, {len(paths)} families", seconds["process"], "Clustal Omega", seconds["theirs"], 1)
+    yield Result("The same, a command for each", seconds["ours"], "Clustal Omega", seconds["theirs"], 1)
     yield f"{'':36}{fmean(found['ours']):8.3f}  mean Q, against {fmean(found['theirs']):.3f} for Clustal Omega"
+
+
+def _file_to_file(aligner: MultipleAligner, path: Path, out: Path) -> None:
+    out.write_text(aligner.align(read_sequences(path)).text())
 
 
 def thousands() -> Iterator[Result]:
@@ -74,7 +88,7 @@ def thousands() -> Iterator[Result]:
         family.append("".join(c if rng.random() > 0.1 else "".join(rng.choices(AMINO_ACIDS, k=k)) for c, k in letters))
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch, "in.fa")).write_text("".join(f">{at}\n{text}\n" for at, text in enumerate(family)))
-        seconds, peak = _run(*_MSA, path, "--output", Path(scratch, "out.afa"))
+        seconds, peak = _run(*_MSA, path, "--output", Path(scratch, "out.afa"), scratch=scratch)
     yield Result(f"2,000 proteins in {seconds:.0f} s, peak memory", peak, "the limit", 2000, 1, True, is_memory=True)
 
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -84,7 +85,7 @@ def accuracy(
     for name, path in zip(family_names(references), references, strict=True):
         try:
             members = read_family(path, input_format)
-            if (sum(member.core_positions >= 0 for member in members) > 1).any():  # type: ignore[attr-defined]
+            if any(a.shares_a_pair(b) for a, b in combinations(members, 2)):
                 aligner._prepared(_records(members))
                 lengths = [len(member.letters) for member in members]
                 chunks.append(Chunk(name, _family_row, (aligner, name, members), sum(lengths) * max(lengths)))

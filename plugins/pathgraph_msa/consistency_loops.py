@@ -5,7 +5,9 @@ from numpy.typing import NDArray
 
 from pathgraph import compiled
 
-Indices, Floats, Singles = NDArray[np.intp], NDArray[np.float64], NDArray[np.float32]
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 Sparse = tuple[Indices, NDArray[np.int32], Singles]
 """A square matrix by rows: where each row starts, and the column and value of each entry."""

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from pathgraph import compiled
 
-Indices, Floats = NDArray[np.intp], NDArray[np.float64]
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
 
 
 @compiled

@@ -20,7 +20,7 @@ _BYTES_PER_PAIR = 24  # The matrix, and the copies that building a tree takes.
 
 
 def distances(sequences: Sequence[str], alphabet: Alphabet, memory: int, threads: int) -> Scores:
-    """From 0 to 1: how far the local score of each pair falls short of the lesser of their scores with themselves.
+    """Minus the logarithm of each pair's local score, over the geometric mean of their scores with themselves.
 
     For other letters than those of proteins and nucleic acids, it is the edit distance over the greater length.
     """
@@ -42,10 +42,8 @@ def distances(sequences: Sequence[str], alphabet: Alphabet, memory: int, threads
             advance(float(lengths[rows].sum() * (lengths[columns].sum() - lengths[rows].sum() / 2)))
     if aligner.scheme.is_distance:
         return np.asarray(scores / np.maximum.outer(lengths, lengths))
-    own = np.maximum(scores.diagonal(), 1)
-    np.divide(scores, np.minimum.outer(own, own), out=scores)
-    np.fill_diagonal(scores, 1)
-    return np.asarray(np.subtract(1, scores, out=scores).clip(0, out=scores))
+    logs = np.log(scores.clip(1, out=scores), out=scores)
+    return np.asarray((np.add.outer(logs.diagonal(), logs.diagonal()) / 2 - logs).clip(0))
 
 
 @cache

@@ -53,18 +53,29 @@ class Tree:
 def upgma(distances: Floats) -> Tree:
     """Join the two groups of least mean distance, again and again. O(n^2).
 
-    >>> upgma(np.array([[0.0, 6, 2], [6, 0, 6], [2, 6, 0]]))
-    Tree(joins=((0, 2), (1, 3)), lengths=(1.0, 3.0, 1.0, 2.0, 0.0))
-    """
-    if (n := len(distances)) == 1:
-        return Tree((), (0.0,))
-    from scipy.cluster.hierarchy import linkage
+    SciPy's `linkage` does the same, but importing it takes as long as aligning a hundred proteins.
 
-    steps = linkage(np.concatenate([row[at + 1 :] for at, row in enumerate(distances)]), "average")
-    joins, heights = steps[:, :2].astype(int), np.concatenate([np.zeros(n), steps[:, 2] / 2])
-    lengths = np.zeros(2 * n - 1)
-    lengths[joins] = heights[n:, None] - heights[joins]
-    return Tree(tuple((a, b) for a, b in joins.tolist()), tuple(lengths.tolist()))
+    >>> upgma(np.array([[0.0, 6, 2], [6, 0, 6], [2, 6, 0]]))
+    Tree(joins=((0, 2), (3, 1)), lengths=(1.0, 3.0, 1.0, 2.0, 0.0))
+    """
+    n, table = len(distances), np.array(distances, np.float64)
+    np.fill_diagonal(table, np.inf)
+    nodes, sizes, heights, lengths = list(range(n)), [1] * n, [0.0] * n, [0.0] * (2 * n - 1)
+    joins, chain = list[tuple[int, int]](), [0]  # Each group of the chain is the nearest to the one before.
+    while len(joins) < n - 1:
+        row = table[chain[-1]]
+        if len(chain) == 1 or row.min() < row[chain[-2]]:
+            chain.append(int(row.argmin()))
+            continue
+        (a, b), chain = sorted(chain[-2:]), chain[:-2] or [0]
+        heights.append(max(float(table[a, b]) / 2, heights[nodes[a]], heights[nodes[b]]))
+        joins.append((nodes[a], nodes[b]))
+        for child in joins[-1]:
+            lengths[child] = heights[-1] - heights[child]
+        mean = (sizes[a] * table[a] + sizes[b] * table[b]) / (sizes[a] + sizes[b])
+        table[a] = table[:, a] = np.maximum(mean, table[[a, b]].min(axis=0))  # Rounding must not bring a group nearer.
+        table[:, b], nodes[a], sizes[a] = np.inf, len(heights) - 1, sizes[a] + sizes[b]
+    return Tree(tuple(joins), tuple(lengths))
 
 
 def neighbour_joining(distances: Floats) -> Tree:

@@ -11,9 +11,13 @@ from pathgraph_align import Aligner, Alignment
 from pathgraph_msa import MultipleAligner, MultipleAlignment
 
 LINEAR = {"match": 2, "mismatch": -1, "open": 0, "extend": 2}
-SPACED = Scheme.from_text(
-    'alphabet dna\nparam open = 1.5\nscore(a, b) = if a == b then 3 else -2\ngap(k) = open + k\nspace(a) = 0.7 * (a == "A")'
-)
+SPACED = Scheme.from_text("""
+alphabet dna
+param open = 1.5
+score(a, b) = if a == b then 3 else -2
+gap(k) = open + k
+space(a) = 0.7 * (a == "A")
+""")
 
 
 def every_alignment(sequences):

@@ -4,6 +4,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy.cluster.hierarchy import cophenet, linkage
+from scipy.spatial.distance import pdist, squareform
 
 from pathgraph_msa.trees import Tree, neighbour_joining, upgma
 
@@ -41,6 +43,13 @@ def test_each_recovers_the_trees_that_it_is_meant_for(size):
         assert path_lengths(tree) == pytest.approx(distances)
         assert (tree.lengths @ under(tree)).max() == pytest.approx(distances.max() / 2)
         assert all(max(children) < parent for parent, children in enumerate(tree.joins, size))
+
+
+def test_upgma_is_average_linkage():
+    distances = pdist(np.random.default_rng(0).random((25, 3)))
+    assert path_lengths(upgma(squareform(distances))) == pytest.approx(
+        squareform(cophenet(linkage(distances, "average")))
+    )
 
 
 @pytest.mark.parametrize("build", [upgma, neighbour_joining])
