@@ -15,12 +15,14 @@ A `dict` is given as NAME=VALUE. A dataclass stands for its fields, so that seve
 import ast
 import glob
 import inspect
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NewType, Self, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, NewType, Self, Union, get_args, get_origin, get_type_hints
 
 from pathgraph.errors import PathgraphError, Place, located
 from pathgraph.files import exists, missing_file
@@ -72,6 +74,11 @@ class Parameter:
     def holds(self, kind: Any) -> bool:
         """Whether its type is `kind`, with or without `| None`."""
         return self.kind in (kind, kind | None)
+
+    def takes(self, container: type) -> bool:
+        """Whether it is a `list` or a `dict` of something, with or without `| None`."""
+        kinds = get_args(self.kind) if get_origin(self.kind) in (Union, UnionType) else [self.kind]
+        return any(get_origin(kind) is container for kind in kinds)
 
     def names_a_file(self, value: Any) -> bool:
         """Whether it is a `PathOrText`, and `value` is the former."""
@@ -162,6 +169,10 @@ def _parameters(owner: Any) -> dict[str, Parameter]:
 def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
     if value is None:
         return None
+    if parameter.name == "seed" and isinstance(value, int) and value < 0:
+        raise PathgraphError(f"the seed cannot be negative, as {value} is")
+    if isinstance(value, float) and math.isnan(value):
+        raise PathgraphError(f"{parameter.spelling!r} must be a number, not nan")
     if parameter.name == "scheme":
         from pathgraph.scheme import Scheme
 

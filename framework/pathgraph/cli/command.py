@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any, get_origin
+from typing import Annotated, Any
 
 import typer
 
@@ -39,7 +39,7 @@ def _command(task: Task) -> Callable[..., None]:
         if form not in formats:
             raise PathgraphError(f"unknown format {form!r}", hint=suggest(form, formats))
         for name, parameter in task.parameters.items():
-            if get_origin(parameter.kind) is dict:
+            if parameter.takes(dict):
                 given[name] = _assignments(name, given[name] or [])
         try:
             with nullcontext(sys.stdout) if output in (None, Path("-")) else atomic_writer(output) as stream:
@@ -67,14 +67,16 @@ def _command(task: Task) -> Callable[..., None]:
 
 def _option(parameter: Parameter) -> inspect.Parameter:
     kind, default = parameter.written_as, parameter.default
-    if get_origin(kind) is dict:
-        kind, default = list[str] | None, None
+    metavar = "<value>..." if parameter.takes(list) else None
+    if parameter.takes(dict):
+        kind, default, metavar = list[str] | None, None, "<name=value>..."
     if parameter.positional:
         info = typer.Argument(help=parameter.help, metavar=parameter.name.upper())
     else:
         flag = "--" + parameter.spelling.replace("_", "-")
         names = f"{flag}/--no-{flag[2:]}" if default is True else flag
-        info = typer.Option(names, help=parameter.help, show_default=default not in (None, False, "", REQUIRED))
+        shown = default not in (None, False, "", REQUIRED)
+        info = typer.Option(names, help=parameter.help, metavar=metavar, show_default=shown)
     annotation = Annotated[kind, info]  # type: ignore[valid-type]
     return inspect.Parameter(parameter.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
-from types import UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any
 
 from yaml import Node
 
@@ -19,7 +18,6 @@ from pathgraph.yaml_reader import YamlReader, typed
 log = logging.getLogger(__name__)
 
 _KEYS = ("title", "task", "with", "variants", "sweep", "seed")
-_UNIONS = (Union, UnionType)
 
 
 @dataclass(frozen=True)
@@ -150,13 +148,13 @@ class _Arguments:
         for written, (key, value) in self._yaml.mapping(node, what, "argument").items():
             argument, dot, entry = written.partition(".")
             parameter = self._known.get(argument.replace("-", "_"))
-            if parameter is None or (dot and not _is(dict, parameter)):
+            if parameter is None or (dot and not parameter.takes(dict)):
                 hint = suggest(written, self._known, "") or suggest(argument, self._known)
                 if "set" in self._known and not hint.startswith("did"):
                     hint = f"a param of the scheme is written set.{written}; otherwise {hint}"
                 raise PathgraphError(f"unknown argument {written!r}", self._yaml.place(key), hint)
             entries = {dot + entry: (key, value)}
-            if _is(dict, parameter) and not dot:
+            if parameter.takes(dict) and not dot:
                 entries = {
                     f".{name}": nodes for name, nodes in self._yaml.mapping(value, repr(written), "param").items()
                 }
@@ -172,7 +170,7 @@ class _Arguments:
         yaml, place = self._yaml, self._yaml.place(node)
         if yaml.is_null(node) and parameter.default is None and "." not in name:
             return None
-        if _is(list, parameter):
+        if parameter.takes(list):
             return typed([yaml.text(each, name) for each in yaml.sequence(node)], name, parameter.written_as, place)
         try:
             text = yaml.text(node, name.partition(".")[2] or name)
@@ -184,11 +182,6 @@ class _Arguments:
 
 def _typed(text: str, name: str, parameter: Parameter, place: Place) -> Any:
     """One value. It may stand for a list of one, or for an entry of a mapping."""
-    if _is(dict, parameter):
+    if parameter.takes(dict):
         return typed({"": text}, name, parameter.written_as, place)[""]
-    return typed([text] if _is(list, parameter) else text, parameter.spelling, parameter.written_as, place)
-
-
-def _is(container: type, parameter: Parameter) -> bool:
-    kind = parameter.written_as
-    return any(get_origin(each) is container for each in (get_args(kind) if get_origin(kind) in _UNIONS else [kind]))
+    return typed([text] if parameter.takes(list) else text, parameter.spelling, parameter.written_as, place)
