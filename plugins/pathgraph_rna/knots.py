@@ -7,6 +7,7 @@ fold like any other span.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -18,7 +19,9 @@ from pathgraph_rna.knot_loops import best_knots
 from pathgraph_rna.recurrence import Pairing, Spans
 from pathgraph_rna.structure import Pair, Structure
 
-MOST_BASES, MOST_KNOTS = 200, 4
+MOST_BASES, MOST_KNOTS, MOST_HELICES = 200, 4, 30_000
+
+_HEURISTIC = "leave out --pseudoknots: nested folding is the heuristic for any length"
 
 Value = tuple[tuple[float, Any], ...]
 """For each number of knots, the best score and its pairs: a list, or a tuple of such things."""
@@ -31,7 +34,7 @@ def fold_with_knots(pairing: Pairing, most: int) -> Structure:
     n = len(pairing.classes)
     if n > MOST_BASES or most > MOST_KNOTS:
         cause = f"exact folding takes at most {MOST_KNOTS} pseudoknots and {MOST_BASES} bases, not {most:,} and {n:,}"
-        raise PathgraphError(cause, hint="leave out --pseudoknots: nested folding is the heuristic for any length")
+        raise PathgraphError(cause, hint=_HEURISTIC)
     ring, scores = _semiring(most), pairing.weights[np.ix_(pairing.classes, pairing.classes)]
     weights = np.empty((n, n), object)
     for (i, j), score in np.ndenumerate(scores):
@@ -39,7 +42,10 @@ def fold_with_knots(pairing: Pairing, most: int) -> Structure:
     lifted = replace(
         pairing, classes=pairing.places, weights=weights, stacking=ring.lift(pairing.stacking), unpaired=ring.one
     )
-    found = np.array(list(_helices(scores.tolist(), pairing))).reshape(-1, 4)
+    found = np.array(list(islice(_helices(scores.tolist(), pairing), MOST_HELICES + 1))).reshape(-1, 4)
+    if len(found) > MOST_HELICES:
+        cause = f"this sequence can form over {MOST_HELICES:,} helices, too many to try as pseudoknots"
+        raise PathgraphError(cause, hint=_HEURISTIC)
     helices, helix_scores = found[:, :3].astype(np.int64), found[:, 3].copy()
     starts, spans = helices[:, 0].searchsorted(np.arange(n + 1)), Spans(lifted, n, ring)
     whole = np.full((n + 1, n + 1, most + 1), -math.inf)

@@ -50,6 +50,19 @@ def test_a_written_spectrum_is_read_back(cli, text, format):
     assert row["unique"] and row["sequence"] == text
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "TAT ATG TGC\nGCT,CTA,TAT",
+        "TAT 2\nATG 1\nTGC 1\nGCT 1\nCTA 1\n",
+        "Count;K-mer\n2,0;TAT\n1;ATG\n1;TGC\n1;GCT\n1;CTA\n0;GGG",
+    ],
+)
+def test_spectra_as_people_save_them(cli, text):
+    Path("kmers.txt").write_text(text)
+    assert rows(cli, "assembly", "reconstruct", "kmers.txt")[0]["sequence"] == "TATGCTAT"
+
+
 def test_words_stay_text_in_dot(cli):
     Path("in.fa").write_text('>x\nA"&\n')
     assert '"A\\"" -> "\\"&amp;"' in cli("assembly", "graph", "in.fa", "--format", "dot").out
@@ -94,7 +107,7 @@ def test_the_matrix_gives_the_tree(cli):
         ("assembly reconstruct", "ATG\nATC\n", "in.txt: there is no Eulerian path: 'AT' has 0 edges in and 2 out"),
         ("assembly reconstruct", "ATG\nCCC\n", "'CC' cannot be reached from 'AT'"),
         ("assembly reconstruct", "ATG\nTG\n", "in.txt:2: the k-mers differ in length"),
-        ("assembly reconstruct", "kmer\tcount\nATG\tx\n", "in.txt:2: this line is not a k-mer and its count"),
+        ("assembly reconstruct", "kmer\tcount\nATG\tx\n", "in.txt:2: a count must be a number"),
         ("assembly reconstruct", "AAA 99999999999\n", "1 to 10,000,000 k-mers"),
         ("assembly overlaps --scheme edit", "ACGT\nCGTA\n", "gives distances"),
         ("assembly overlaps --format gfa", ">a\nACGT\n>a\nCGTA\n", "in.txt:3: 'a' cannot name a segment"),

@@ -141,6 +141,8 @@ def test_the_number_of_pseudoknots_is_bounded(rna):
 
 
 def test_limits():
+    with pytest.raises(PathgraphError, match="30,000 helices"):
+        Folder().fold("GC" * 100, pseudoknots=1)
     with pytest.raises(PathgraphError, match=r"(?s)200 bases.*heuristic"):
         Folder().fold("A" * 201, pseudoknots=1)
     with pytest.raises(PathgraphError, match="--memory"):
