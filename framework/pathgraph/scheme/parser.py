@@ -1,18 +1,25 @@
 """From scheme text to statements, with Lark."""
 
+import hashlib
 import math
 import re
+import sys
+from contextlib import suppress
 from functools import cache, reduce
 from importlib.resources import files
+from io import BytesIO
 from itertools import pairwise
 from typing import Any
 
+import lark
 from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken, v_args
 from lark.exceptions import VisitError
 from lark.tree import Meta
 from lark.visitors import Transformer_NonRecursive
 
 from pathgraph.errors import PathgraphError, Place, suggest
+from pathgraph.files import atomic_writer
+from pathgraph.jit import cache_folder
 from pathgraph.scheme.syntax import (
     Call,
     Definition,
@@ -63,8 +70,24 @@ _HABITS = {
 
 @cache
 def _parser() -> Lark:
+    """Its tables take 0.1 s to build, so they are kept. Lark's own cache is neither atomic nor quiet about damage."""
     grammar = files("pathgraph_grammars").joinpath("scheme.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True)
+    options = {"parser": "lalr", "propagate_positions": True}
+    key = hashlib.sha256(f"{sys.version}{lark.__version__}{options}{grammar}".encode()).hexdigest()[:24]
+    path = cache_folder() / f"grammar_{key}"
+    with suppress(OSError):
+        seal, _, tables = path.read_bytes().partition(b"\n")
+        if seal == _seal(tables):
+            return Lark.load(BytesIO(tables))
+    parser = Lark(grammar, **options)
+    parser.save(saved := BytesIO())
+    with suppress(PathgraphError), atomic_writer(path) as stream:  # A full disk only costs the next run its time.
+        stream.buffer.write(_seal(saved.getvalue()) + b"\n" + saved.getvalue())
+    return parser
+
+
+def _seal(tables: bytes) -> bytes:
+    return hashlib.sha256(tables).hexdigest().encode()
 
 
 def parse(text: str, file: str) -> list[Statement]:
