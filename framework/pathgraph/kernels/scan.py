@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from pathgraph.jit import Kernel
 from pathgraph.kernels.cell import Cell
 from pathgraph.kernels.emit import clear_row, emit_cell, fill, snippet, through_row
-from pathgraph.kernels.lanes import LOOKUP_ENTRIES, Lane, Packed
+from pathgraph.kernels.lanes import INT8, LOOKUP_ENTRIES, Lane, Packed
 from pathgraph.kernels.memory import Layout, Workspace, allocate, layout_bytes
 from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
 from pathgraph.kernels.traceback import Tracer, cigar_bytes
@@ -80,14 +80,19 @@ for row in range(0 if any_query_end else height - 1, height):
 """
 
 
-def columns_per_pass(cell: Cell, trace: bool) -> int:
-    """Several columns share each load and store of a row. Traceback needs its choices column by column."""
-    return 1 if trace or cell.kind == "grid" else 4 if len(cell.falling) <= 1 else 2
+def columns_per_pass(cell: Cell, lane: Lane, trace: bool) -> int:
+    """Several columns share each load and store of a row. Traceback needs its choices column by column.
+
+    AVX-512 has the registers for six, which are 3% to 5% faster than four in 8 bits. Eight lose on short targets.
+    """
+    if trace or cell.kind == "grid":
+        return 1
+    return 2 if len(cell.falling) > 1 else 6 if lane is INT8 and lane.count == 64 else 4
 
 
 def scan_source(cell: Cell, lane: Lane, trace: bool, lookup: bool) -> str:
     """The kernel. With `lookup`, each query letter's scores fit one register."""
-    columns, is_grid = range(columns_per_pass(cell, trace)), cell.kind == "grid"
+    columns, is_grid = range(columns_per_pass(cell, lane, trace)), cell.kind == "grid"
     open_columns, close_columns = [], []
     key = "row" if is_grid else "entry // (COLUMNS * LANES) - 1"
     cells = [f"row{slot} = splat(like, row_weights[{slot}, {key}])" for slot in range(cell.rows)]
@@ -175,7 +180,7 @@ class Scan:
     def group(self, targets: Sequence[Codes], places: Sequence[int] | NDArray[np.intp] = ()) -> Groups:
         """Lay out targets that come in order of length. For a grid, `places` says where each one's columns start."""
         packed, lanes = self._packed, self._lanes
-        lengths, together = [len(target) for target in targets], columns_per_pass(packed.cell, self._trace)
+        lengths, together = list(map(len, targets)), columns_per_pass(packed.cell, packed.lane, self._trace)
         widths = [(max(lengths[at : at + lanes]) // together + 1) * together for at in range(0, len(lengths), lanes)]
         starts = np.cumsum([0, *widths])
         size, per_column = (
@@ -238,7 +243,7 @@ class Scan:
         return (
             (lane.dtype, (m + 1) * max(1, len(cell.kept)) * lanes),
             (np.uint32, m + 1),
-            (lane.dtype, entries * columns_per_pass(cell, self._trace) * lanes),
+            (lane.dtype, entries * columns_per_pass(cell, lane, self._trace) * lanes),
             (lane.dtype, (m + n + 2) * lanes * self._trace),
             (np.uint8, (m + 1) * (n + 1) * cell.planes * lanes // 8 * self._trace),
             (np.uint8, cigar_bytes(m, n) * self._trace),

@@ -80,16 +80,20 @@ class Schedules:
         lengths = np.array([len(target) for target in targets], np.intp)
         longest_first, starts = np.argsort(-lengths, kind="stable"), lengths.cumsum() - lengths
         lanes = (INT8, *self._lanes) if self._whole and self._cell.kind == "local" else self._lanes
-        laid_out: dict[Lane, tuple[np.ndarray, Groups]] = {}  # Most queries scan the same targets.
+        laid_out: dict[Lane, tuple[bytes, Groups]] = {}  # Most queries scan the same targets.
+        falling, longest = lengths[longest_first], int(lengths.max(initial=0))
         for query, row in zip(queries, found, strict=True):
-            gain = self._gain(query, int(lengths.max(initial=0)))
+            gain, pending, sizes = self._gain(query, longest), longest_first, falling
             for lane in lanes:
-                pending = longest_first[np.isnan(row[longest_first])]
-                if len(chosen := pending[self._worth_scanning(len(query), lengths[pending], lane, gain, False)]):
-                    scan = self._scan(lane, False)
-                    if lane not in laid_out or not np.array_equal(laid_out[lane][0], chosen):
-                        laid_out[lane] = chosen, scan.group([targets[at] for at in chosen.tolist()], starts[chosen])
+                if len(chosen := pending[self._worth_scanning(len(query), sizes, lane, gain, False)]):
+                    scan, key = self._scan(lane, False), chosen.tobytes()
+                    if lane not in laid_out or laid_out[lane][0] != key:
+                        laid_out[lane] = key, scan.group([targets[at] for at in chosen.tolist()], starts[chosen])
                     row[chosen] = scan.scores(query, laid_out[lane][1], gain)
+                    if np.count_nonzero(is_open := np.isnan(row)) < FEWEST_FOR_SCAN:
+                        break
+                    pending = longest_first[is_open[longest_first]]
+                    sizes = lengths[pending]
         return found
 
     def scan_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
