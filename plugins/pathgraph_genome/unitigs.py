@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pathgraph_seq import reverse_complement
 
 _FAINT = 0.5  # Of the typical coverage.
+_SLACK = 3  # By how many letters the two sides of a bubble may differ.
 
 
 class Unitig(NamedTuple):
@@ -70,8 +71,18 @@ class Graph:
         unitig = self.unitigs[node >> 1]
         if unitig.kmers > 2 * self.k:
             return False
-        others = (self.unitigs[other >> 1] for other in self.siblings(node) if self._ends[other] == self._ends[node])
-        return any(abs(other.kmers - unitig.kmers) <= 3 and other.coverage >= 2 * unitig.coverage for other in others)
+        # Bubbles may overlap, so the other way can be several unitigs. A step is a node and the k-mers before it.
+        steps = [(other, 0) for other in self.siblings(node)]
+        seen = set(steps)
+        while steps:
+            other, before = steps.pop()
+            length = before + (part := self.unitigs[other >> 1]).kmers
+            if part.coverage >= 2 * unitig.coverage and length <= unitig.kmers + _SLACK:
+                if self._ends[other] == self._ends[node] and length >= unitig.kmers - _SLACK:
+                    return True
+                steps += (new := {(after, length) for after in self.successors(other)} - seen)
+                seen |= new
+        return False
 
     def _typical_coverage(self) -> float:
         """That of the unitig which holds the median occurrence of a k-mer."""

@@ -66,6 +66,12 @@ def test_an_error_is_a_tip_or_a_bubble(at, option, pieces):
     assert len(assemble(reads, 21, min_coverage=1, **{option: True}).contigs) == pieces
 
 
+def test_bubbles_may_overlap_or_differ_in_length():
+    read = GENOME[500:600]
+    reads = [*[GENOME] * 4, changed(read, 40), changed(read, 50), read[:45] + read[47:]]
+    assert texts(assemble(reads, 21, min_coverage=1)) == [min(GENOME, turned(GENOME))]
+
+
 def test_copies_of_a_repeat_are_not_joined_across():
     repeat = GENOME[2000:2300]
     genome = GENOME[:500] + repeat + GENOME[500:1000] + changed(repeat, 150) + GENOME[1000:1500]
