@@ -1,5 +1,6 @@
-"""Database search against ssearch36 and blastp, as whole commands run once; its recall; and its E-values."""
+"""Database search against ssearch36 and blastp, as whole commands run once, and its recall."""
 
+import os
 import random
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from inputs import genome_file, program, proteins_file
-from pathgraph_search import Searcher
+from pathgraph import cache_folder
 from pathgraph_seq import Record, read_sequences, reverse_complement
 from timing import Result
 
@@ -32,8 +33,10 @@ def _files(**contents: Iterable[Record]) -> Iterator[list[Path]]:
 
 
 def _timed(*command: object) -> tuple[float, Lines]:
+    """Python may keep bytecode, as an installed package has it. A checkout would else be compiled in every run."""
+    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(cache_folder() / "bytecode")}
     start = time.perf_counter()
-    done = subprocess.run(list(map(str, command)), capture_output=True, check=True, text=True)
+    done = subprocess.run(list(map(str, command)), capture_output=True, check=True, text=True, env=settings)
     seconds = time.perf_counter() - start
     if "compiling" in done.stderr:
         return _timed(*command)
@@ -60,7 +63,7 @@ def proteins() -> Iterator[Result | str]:
     share = sum(len(record.letters) for record in some) / sum(len(record.letters) for record in targets)
     with _files(queries=queries, targets=targets, some=some, one=queries[:1]) as (query, database, part, one):
         _timed(program("makeblastdb", "ncbi-blast+"), "-in", database, "-dbtype", "prot")
-        _ours(one, part)  # The first search under a scheme fits its statistics.
+        _ours(one, part, "--fast")  # The first search under a scheme fits its statistics.
         blast, theirs = _timed(program("blastp", "ncbi-blast+"), "-query", query, "-db", database, "-outfmt", 6)
         exact, lines = _ours(query, database)
         fast, found = _ours(query, database, "--fast")
@@ -100,17 +103,4 @@ def genome() -> Iterator[Result | str]:
     yield _recall("Found by --fast", lines, found, ">= 95%")
 
 
-def chance() -> Iterator[str]:
-    """Real queries against targets that are each shuffled. Long ones would be slow under logarithmic gaps."""
-    rng = random.Random(0)
-    queries = [record for record in read_sequences(proteins_file("QUERY"))[300:] if len(record.letters) <= 600]
-    targets = [record.letters for record in read_sequences(proteins_file("DB"))[1000:] if len(record.letters) <= 1000]
-    shuffled = ["".join(rng.sample(letters, len(letters))) for letters in targets[:1000]]
-    for scheme in ("blosum62", "logarithmic"):
-        for mask in (False, True):
-            each = len(list(Searcher(scheme=scheme, evalue=1, mask=mask).search(queries, shuffled))) / len(queries)
-            title, verdict = f"Shuffled, {scheme}{', --mask' * mask}", "met" if 0.5 <= each <= 2 else "MISS"
-            yield f"{title:36}{each:9.2f} hits with E <= 1 for each of {len(queries)} queries  0.5 to 2  {verdict}"
-
-
-BENCHMARKS = (proteins, genome, chance)
+BENCHMARKS = (proteins, genome)

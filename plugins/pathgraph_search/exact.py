@@ -51,7 +51,7 @@ class Exact:
         letters = [query.letters for query in queries], [target.letters for target in targets]
         scores = self._planner.scores_reaching(*letters, least[[query.number for query in queries]])
         found = np.argwhere(~np.isnan(scores)).tolist()
-        return [Candidate(-float(scores[row, column]), targets[column], queries[row]) for row, column in found]
+        return [Candidate(float(scores[row, column]), targets[column], queries[row]) for row, column in found]
 
     def _overlap(self, query: Frame, longest: int) -> int:
         """The overlap of this query's windows, or 0 if no target need be or can be cut."""

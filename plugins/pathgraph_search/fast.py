@@ -142,7 +142,7 @@ class Fast:
         is_promising, found = self._statistics.bits(scores) >= np.log2(lengths * spacing), []
         for query, target in _places(spans[is_promising], queries, targets):
             if score := self._planner.score_reaching(query.letters, target.letters, least[query.number]):
-                found.append(Candidate(-score, target, query))
+                found.append(Candidate(score, target, query))
         return found
 
     def _regions(self, finder: Finder, queries: Joined, targets: Joined) -> Iterator[Numbers]:

@@ -18,8 +18,10 @@ class Hit:
     query: str
     target: str
     score: float
+    """Exactly what the scheme gives the alignment."""
     evalue: float
     bits: float
+    """Both come from the score as it is discounted for a biased composition, unless the search turns that off."""
     query_span: Span
     target_span: Span
     query_frame: int

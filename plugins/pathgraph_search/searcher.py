@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, tee
+from itertools import chain, islice, tee
 from typing import Any
 
 import numpy as np
@@ -24,11 +24,12 @@ from pathgraph_search.masking import low_complexity, masking_letter, replaced
 from pathgraph_search.shortlist import Candidate, Shortlist
 from pathgraph_search.significance import SearchSpace
 from pathgraph_seq import Record, translate
-from pathgraph_stats import score_statistics
+from pathgraph_stats import composition_factors, score_statistics
 
 log = logging.getLogger(__name__)
 
 CHUNK_LETTERS, CHUNK_FRAMES = 1 << 24, 1 << 16
+_DISCOUNTED_TOGETHER = 1 << 14
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,7 @@ class Searcher:
         genetic_code: NCBI's number for the code of --translate.
         both_strands: Search the reverse complement of DNA too.
         mask: Let no stretch of low complexity in a query add to a score.
+        adjust_composition: Discount the E-values and bits of pairs that are rich in the same letters.
         memory: The budget for tables, such as 256M.
     """
 
@@ -59,6 +61,7 @@ class Searcher:
     genetic_code: int = 1
     both_strands: bool = True
     mask: bool = False
+    adjust_composition: bool = True
     memory: str = "1G"
     threads: int = 1
     seed: int = 0
@@ -117,7 +120,8 @@ class Search:
             if not self._options.database_size:
                 self._space.add(len(target.letters) for target in targets)
             least = self._space.least_scores(self._options.evalue, self._lengths)
-            for candidate in self._candidates(part, targets, np.maximum(least, [s.floor for s in shortlists])):
+            found = self._candidates(part, targets, np.maximum(least, [s.floor for s in shortlists]))
+            for candidate in self._discounted(found, targets) if self._options.adjust_composition else found:
                 shortlists[candidate.query.number].add(candidate)
         jobs = (partial(self._hits_of, *query) for query in zip(shortlists, least, self._lengths, strict=True))
         yield from chain.from_iterable(in_order(jobs, self._threads))
@@ -130,20 +134,29 @@ class Search:
                 yield from found
                 advance(size)
 
+    def _discounted(self, candidates: Iterator[Candidate], targets: Sequence[Frame]) -> Iterator[Candidate]:
+        """A factor is that of two whole frames, so it does not depend on how they were cut. None raises a score."""
+        rows, columns = ({(f.number, f.frame): f.letters for f in side} for side in (self._queries, targets))
+        while batch := list(islice(candidates, _DISCOUNTED_TOGETHER)):
+            own = [rows[candidate.query.number, candidate.query.frame] for candidate in batch]
+            theirs = [columns[candidate.target.number, candidate.target.frame] for candidate in batch]
+            factors = composition_factors(self.scheme, self._space.statistics, own, theirs).tolist()
+            yield from (candidate._replace(factor=factor) for candidate, factor in zip(batch, factors, strict=True))
+
     def _hits_of(self, shortlist: Shortlist, least: float, length: int) -> list[Hit]:
         found = list(shortlist.alignments(self._planner, least))
-        scores = np.array([trace.score for _, trace in found], float)
-        evalues = self._space.evalues(scores, np.array([length], float)).tolist()
+        merits = np.array([candidate.merit for candidate, _ in found], float)
+        evalues = self._space.evalues(merits, np.array([length], float)).tolist()
         return [self._hit(*pair, e) for pair, e in zip(found, evalues, strict=True) if e <= self._options.evalue]
 
     def _hit(self, candidate: Candidate, trace: Trace, evalue: float) -> Hit:
-        _, target, query = candidate
+        _, target, query, _ = candidate
         shown = self._shown.get((query.number, query.frame))
         own = (shown[query.offset :] if shown else query.letters)[slice(*trace.query_span)]
         theirs, (first, second) = target.letters[slice(*trace.target_span)], self.scheme.alphabets
         spans = (0, len(own)), (0, len(theirs))
         alignment = Alignment(own, theirs, trace.score, trace.cigar, *spans, (), first if first is second else None)
-        figures = trace.score, evalue, float(self._space.statistics.bits(trace.score))
+        figures = trace.score, evalue, float(self._space.statistics.bits(candidate.merit))
         places = query.place(trace.query_span), target.place(trace.target_span)
         segments = tuple(Segment(label, query.place(a), target.place(b)) for label, a, b in trace.segments)
         return Hit(query.name, target.name, *figures, *places, query.frame, target.frame, segments, alignment)

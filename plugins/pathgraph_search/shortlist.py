@@ -14,15 +14,23 @@ from pathgraph_search.frames import Frame, Span
 class Candidate(NamedTuple):
     """A stretch of a query and one of a target. Candidates sort with the best first, and then as the files do."""
 
-    loss: float
-    """Minus the best local score of the two."""
+    score: float
+    """The best local score of the two."""
     target: Frame
     query: Frame
+    factor: float = 1.0
+    """The discount for the composition of the two whole frames, which is at most 1."""
+
+    @property
+    def merit(self) -> float:
+        """The score from which its E-value comes."""
+        return self.score * self.factor
 
     @property
     def rank(self) -> tuple[float, ...]:
         target, query = self.target, self.query
-        return self.loss, target.number, -target.frame, -query.frame, target.offset, len(target.letters), query.offset
+        where = target.number, -target.frame, -query.frame, target.offset, len(target.letters), query.offset
+        return -self.merit, *where
 
 
 class Shortlist:
@@ -34,22 +42,22 @@ class Shortlist:
     def __init__(self, most_hits: int) -> None:
         self._most_hits, self._kept = most_hits, list[Candidate]()
         self.floor = 0.0
-        """A candidate that scores less would not be kept."""
+        """A candidate of less merit would not be kept."""
 
     def add(self, candidate: Candidate) -> None:
         self._kept.append(candidate)
         if len(self._kept) > 3 * self._most_hits:
             self._trim()
-            self.floor = -self._kept[-1].loss
+            self.floor = self._kept[-1].merit
 
     def alignments(self, planner: Planner, least: float) -> Iterator[tuple[Candidate, Trace]]:
         """The best alignment, and again the best that shares no target letter with one before it in the same frames."""
         self._trim()
-        heap = [(candidate.rank, candidate) for candidate in self._kept if -candidate.loss >= least]
+        heap = [(candidate.rank, candidate) for candidate in self._kept if candidate.merit >= least]
         taken: dict[tuple[int, int, int], list[Span]] = defaultdict(list)
         count = 0
         while heap and count < self._most_hits:
-            _, target, query = candidate = heapq.heappop(heap)[1]
+            _, target, query, factor = candidate = heapq.heappop(heap)[1]
             spans = taken[target.number, target.frame, query.frame]
             if (free := _free(target, spans)) == [(0, len(target.letters))]:
                 trace = _trace(planner, candidate)
@@ -57,8 +65,8 @@ class Shortlist:
                 spans.append((target.offset + trace.target_span[0], target.offset + trace.target_span[1]))
                 count, free = count + 1, _free(target, spans[-1:])
             for part in (target.cut(*span) for span in free if count < self._most_hits):
-                if score := planner.score_reaching(query.letters, part.letters, least):
-                    rest = Candidate(-score, part, query)
+                if score := planner.score_reaching(query.letters, part.letters, least / factor):
+                    rest = Candidate(score, part, query, factor)
                     heapq.heappush(heap, (rest.rank, rest))
 
     def _trim(self) -> None:

@@ -1,17 +1,21 @@
 """Discounting the scores of pairs whose letters are biased alike."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
 from pathgraph import PathgraphError
 from pathgraph.model import Scores
-from pathgraph.scheme import Alphabet, Scheme
+from pathgraph.scheme import Scheme
 from pathgraph_stats.chance import Chance
 from pathgraph_stats.statistics import Statistics
 
 _LEAST = 0.5
-_STEPS = 32
+_RATIOS = np.linspace(_LEAST, 1, 33)
+_PRIOR_LETTERS = 20  # Of the background. A short sequence is uneven by chance alone.
+_WINDOW, _MOST_WINDOWS = 256, 8  # A long query has longer windows, so that no more than this fit end to end.
 
 
 def composition_factors(
@@ -25,11 +29,13 @@ def composition_factors(
 
     Two proteins that are both rich in proline score high by chance. The factor is the lambda without gaps of the pair's
     own letter frequencies, over that of the background, to a power that grows with the part that gaps play in the
-    scheme's `statistics`. It never raises a score, so a search need only find it for the hits that pass without it.
-    A machine has no such lambda, and gets 1. O(letters + pairs * alphabet^2).
+    scheme's `statistics`. A bias is often local, so the query counts as that window of it which gives the least factor.
 
-    >>> scheme, targets = Scheme.load("blosum62"), ["MKTAYIVKQRQISFVKEHFDRQL", "PPAPSPPAPP"]
-    >>> composition_factors(scheme, Statistics(0.27, 0.04), ["PAPPSPAPPK"] * 2, targets).tolist()
+    It never raises a score, so a search need only find it for the hits that pass without it. A machine has no such
+    lambda, and gets 1. O(letters + pairs * alphabet).
+
+    >>> scheme, targets = Scheme.load("blosum62"), ["MKTAYIVKQRQISFVKEHFDRQL", "PPAPSPPAPP" * 5]
+    >>> composition_factors(scheme, Statistics(0.27, 0.04), ["PAPPSPAPPK" * 5] * 2, targets).tolist()
     [1.0, 0.5]
     """
     if len(queries) != len(targets):
@@ -37,33 +43,40 @@ def composition_factors(
     if scheme.is_machine or not len(queries):
         return np.ones(len(queries))
     chance = Chance(scheme, composition)
-    letters, lambda_ = chance.sides[0].letters, chance.walk().lambda_()
-    rows, columns = (_shares(side, scheme.alphabet, letters) for side in (queries, targets))
-    ratios = _ratios(lambda_ * scheme.pair_scores(letters, letters), rows, columns)
+    usual, lambda_ = chance.sides[0], chance.walk().lambda_()
+    weights = np.exp(np.multiply.outer(_RATIOS, lambda_ * scheme.pair_scores(usual.letters, usual.letters)))
+    alphabet = scheme.alphabet.covering(usual.letters, *{*queries, *targets})
+    codes, prior = alphabet.encode(usual.letters), _PRIOR_LETTERS * usual.chances
+
+    @cache
+    def shares(sequence: str) -> Scores:
+        counts: Scores = np.bincount(alphabet.encode(sequence), minlength=len(alphabet.letters))[codes] + prior
+        return counts / float(counts.sum())
+
+    pairs_of, means = defaultdict(list), np.empty((len(_RATIOS), len(queries)))
+    for at, query in enumerate(queries):
+        pairs_of[query].append(at)
+    for query, pairs in pairs_of.items():
+        by_target_letter = np.array([shares(window) for window in _windows(query)]) @ weights
+        columns = np.array([shares(targets[at]) for at in pairs])
+        means[:, pairs] = np.einsum("rwb,pb->rwp", by_target_letter, columns).max(axis=1)
     # A bias moves the lambda with gaps further than the one without. The form of this power is empirical.
     power = max(lambda_ / statistics.lambda_, 1) ** 2
-    return np.asarray((ratios**power).clip(min=_LEAST).round(4))
+    return np.asarray((_roots(means - 1) ** power).clip(min=_LEAST).round(4))
 
 
-def _ratios(nats: Scores, rows: Scores, columns: Scores) -> Scores:
-    """For each pair of compositions, the root of E[exp(ratio * nats)] = 1, kept between `_LEAST` and 1.
+def _windows(query: str) -> list[str]:
+    """Stretches of one length that cover it, each half over the last."""
+    size = max(_WINDOW, len(query) // _MOST_WINDOWS)
+    return [*(query[at : at + size] for at in range(0, len(query) - size, size // 2)), query[-size:]]
 
-    That mean is convex, so it is below 1 just up to the root, which is interpolated on a grid.
+
+def _roots(excess: Scores) -> Scores:
+    """Where each column, which has E[exp(ratio * lambda * score)] - 1 at `_RATIOS`, crosses 0; or the nearer end.
+
+    That mean is convex, as is the greatest of several, so it is below 1 just up to the root.
     """
-    grid, step = np.linspace(_LEAST, 1, _STEPS + 1, retstep=True)
-    excess = np.array([np.einsum("pa,ab,pb->p", rows, np.exp(ratio * nats), columns) - 1 for ratio in grid])
-    below = (excess <= 0).sum(axis=0).clip(1, _STEPS) - 1
-    low, high = (excess[at, np.arange(len(rows))] for at in (below, below + 1))
-    between = np.divide(low, low - high, out=np.zeros(len(rows)), where=high > low)
-    return np.where(high <= 0, 1, np.where(low > 0, _LEAST, grid[below] + between * step))
-
-
-def _shares(sequences: Sequence[str], alphabet: Alphabet, letters: Sequence[str]) -> Scores:
-    """A row for each sequence, with the share of each of `letters` among those. One that recurs is counted once."""
-    rows: dict[str, Scores] = {}
-    for sequence in sequences:
-        if sequence not in rows:
-            canonical = sequence if alphabet.open else sequence.upper().translate(str.maketrans(dict(alphabet.aliases)))
-            counts = np.array([canonical.count(letter) for letter in letters], float)
-            rows[sequence] = counts / max(counts.sum(), 1)
-    return np.array([rows[sequence] for sequence in sequences])
+    below, count = (excess <= 0).sum(axis=0).clip(1, len(_RATIOS) - 1) - 1, excess.shape[1]
+    low, high = (excess[at, np.arange(count)] for at in (below, below + 1))
+    between = np.divide(low, low - high, out=np.zeros(count), where=high > low)
+    return np.where(high <= 0, 1, np.where(low > 0, _LEAST, _RATIOS[below] + between * (_RATIOS[1] - _RATIOS[0])))

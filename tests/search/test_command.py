@@ -127,7 +127,8 @@ def test_pairwise_counts_bases_backwards(cli, make):
 def test_masking_drops_hits_of_low_complexity_only(cli, make):
     query = make.protein(60) + "QQQQPQQQQQPQQQQQQQQQ" + make.protein(60)
     database = make.save("db.fa", [Record("own", query), Record("repeat", make.protein(20) + "Q" * 40)])
-    plain, masked = (rows(cli, query, database, "--evalue", 1e-4, *mask) for mask in ([], ["--mask"]))
+    options = "--evalue", 1e-4, "--no-adjust-composition"
+    plain, masked = (rows(cli, query, database, *options, *mask) for mask in ([], ["--mask"]))
     assert {row["target"] for row in plain} == {"own", "repeat"} and [row["target"] for row in masked] == ["own"]
     assert "qqqqpqqqqq" in masked[0]["query_row"] and masked[0]["query_row"].upper() == query
 

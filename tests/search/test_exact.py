@@ -29,7 +29,7 @@ def test_scores_equal_parasails(make):
         for q in queries
         for t in database
     }
-    found = hits(queries, database, evalue=2000, max_hits=10_000)
+    found = hits(queries, database, evalue=2000, max_hits=10_000, adjust_composition=False)
     weakest = max(min(hit.score for hit in found if hit.query == query.name) for query in queries)
     assert best_of_pairs(found).items() <= expected.items()
     assert {pair for pair, score in expected.items() if score >= weakest} <= best_of_pairs(found).keys()
@@ -48,7 +48,8 @@ def test_hits_are_sorted_and_their_rows_score_as_they_say(make):
 
 def test_logarithmic_gaps_are_exact(make):
     queries, database = make.families(2, 8, 30)
-    found, aligner = best_of_pairs(hits(queries, database, scheme="logarithmic")), Aligner("logarithmic", "local")
+    found = best_of_pairs(hits(queries, database, scheme="logarithmic", adjust_composition=False))
+    aligner = Aligner("logarithmic", "local")
     for query in queries:
         scores = {target.name: aligner.score(query.letters, target.letters) for target in database}
         own = {target: score for (name, target), score in found.items() if name == query.name}
@@ -83,9 +84,40 @@ def test_parts_with_a_database_size_merge_into_the_whole(make):
 
 def test_bits_and_evalues_are_near_blasts_published_ones():
     """BLAST's lambda and K for this scheme are 0.267 and 0.041."""
-    [hit] = hits(["HEAGAWGHEE" + "P" * 990], ["HEAGAWGHEE"], database_size=10**8, evalue=1000)
+    [hit] = hits(["HEAGAWGHEE" + "P" * 990], ["HEAGAWGHEE"], database_size=10**8, evalue=1000, adjust_composition=False)
     assert hit.bits == pytest.approx((0.267 * 62 - math.log(0.041)) / math.log(2), abs=0.7)
     assert hit.evalue == pytest.approx(1000 * 10**8 * 2**-hit.bits, rel=0.1)
+
+
+def biased_family(make):
+    """A query with a tail rich in a few letters; strangers that are rich in them too; and three relatives."""
+    rich = "QQQQQPPPPSSN" + "ACDEFGHIKLMNPQRSTVWY"
+    query = make.protein(150) + "".join(make.choices(rich, k=200))
+    database = [Record(f"x{n}", "".join(make.choices(rich, k=200)) + make.protein(8 * n)) for n in range(40)]
+    return query, database + [Record(f"kin{n}", make.edited(query[:150], 0.45 + 0.05 * n)) for n in range(3)]
+
+
+def test_biased_strangers_are_discounted_and_scores_stay_exact(make):
+    query, database = biased_family(make)
+    assert len(hits([query], database, evalue=1e-3, adjust_composition=False)) > 20
+    found = hits([query], database, evalue=1000)
+    assert {hit.target for hit in found[:3]} == {"kin0", "kin1", "kin2"}
+    assert found[2].evalue < 1e-10 and found[5].evalue > 1e-3
+    exact = {("0", t.name): parasail.sw(query, t.letters, 12, 1, parasail.blosum62).score for t in database}
+    assert best_of_pairs(found) == exact
+    assert found == sorted(found, key=lambda hit: hit.evalue) == sorted(found, key=lambda hit: -hit.bits)
+    assert found != sorted(found, key=lambda hit: -hit.score)
+
+
+@pytest.mark.parametrize("fast", [None, Heuristic()])
+def test_the_best_hits_by_evalue_are_kept_though_others_score_more(make, monkeypatch, fast):
+    query, database = biased_family(make)
+    database = [*database[:40], Record("weak", query[60:76])]
+    whole = hits([query], database, fast)
+    assert whole[0].target == "weak" and sum(hit.score > whole[0].score for hit in whole) >= 3
+    monkeypatch.setattr(searcher, "CHUNK_LETTERS", 700)
+    assert hits([query], database, fast, max_hits=1) == whole[:1]
+    assert hits([query], database, fast, threads=2) == whole
 
 
 def greedy(query, target, least):

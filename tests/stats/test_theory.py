@@ -87,9 +87,19 @@ def test_evalues_fall_with_the_score_and_least_score_inverts_them():
 
 
 def test_a_composition_factor_is_a_ratio_of_lambdas():
-    biased, scheme = "A" * 35 + "t" * 35 + "CG" * 15 + "NN", dna(1, -2)
+    biased, scheme = "A" * 30 + "t" * 30 + "CG" * 10 + "NN", dna(1, -2)  # The background adds 5 of each base.
     own = score_statistics(scheme, composition={"A": 35, "T": 35, "C": 15, "G": 15}).lambda_
-    pairs, usual = ([biased, biased, "AAAA", "", "ACGT"], [biased, "GGCC", "AA", "A", "TGCA"]), score_statistics(scheme)
+    pairs, usual = (
+        ([biased, biased, "A" * 99, "", "ACGT"], [biased, "GC" * 9, "A" * 99, "A", "TGCA"]),
+        score_statistics(scheme),
+    )
     factors = composition_factors(scheme, usual, *pairs)
     assert factors.tolist() == pytest.approx([own / usual.lambda_, 1, 0.5, 1, 1], abs=2e-4)
     assert 0.5 < composition_factors(scheme, Statistics(0.8 * usual.lambda_, usual.k), *pairs)[0] < factors[0]
+
+
+def test_a_query_counts_as_its_most_biased_window():
+    scheme, biased, even = dna(1, -2), "AATTATCG" * 32, "ACGT" * 64
+    queries = [biased, even + biased + even, even * 2 + biased, even * 3]
+    alone, inside, last, without = composition_factors(scheme, score_statistics(scheme), queries, [biased] * 4)
+    assert alone == inside == last < 0.9 and without == 1
