@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pathgraph_seq import reverse_complement
 
-_FAINT = 0.5  # Of the typical coverage.
+_FAINT = 5  # A unitig with so many times less than the typical coverage is likely to be an error.
 _SLACK = 3  # By how many letters the two sides of a bubble may differ.
 
 
@@ -49,28 +49,40 @@ class Graph:
 
     def cleaned(self, tips: bool, bubbles: bool) -> "Graph":
         """Remove errors and join what is left, until nothing changes. It takes a few rounds of O(V) time."""
-        graph, faint = self, _FAINT * self._typical_coverage()
+        graph, typical = self, self._typical_coverage()
         while True:
-            nodes = range(2 * len(graph.unitigs))
-            wrong = {n >> 1 for n in nodes if (tips and graph._is_tip(n, faint)) or (bubbles and graph._is_bubble(n))}
+            wrong = {
+                node >> 1
+                for node in range(2 * len(graph.unitigs))
+                if (tips and graph._is_tip(node, typical)) or (bubbles and graph._is_bubble(node, typical))
+            }
             if not wrong:
                 return graph
             rest = Graph([unitig for n, unitig in enumerate(graph.unitigs) if n not in wrong], self.k)
             graph = Graph(list(rest._joined()), self.k)
 
-    def _is_tip(self, node: int, faint: float) -> bool:
-        """A short dead end beside a stronger branch, or a short and faint piece that touches nothing."""
-        if len((unitig := self.unitigs[node >> 1]).letters) > 2 * self.k or self.successors(node):
+    def _reach(self, unitig: Unitig, typical: float) -> int:
+        """How long an error can be. One spoils k k-mers, but a faint unitig may be a read with several."""
+        return self.k * (8 if _FAINT * unitig.coverage < typical else 2)
+
+    def _is_tip(self, node: int, typical: float) -> bool:
+        """A short dead end beside a stronger branch, or a short and weak piece that touches nothing."""
+        unitig = self.unitigs[node >> 1]
+        if len(unitig.letters) > self._reach(unitig, typical) or self.successors(node):
             return False
-        if not self.successors(node ^ 1) and unitig.coverage < faint:
+        if not self.successors(node ^ 1) and 2 * unitig.coverage < typical:
             return True
         return any(_strength(self.unitigs[other >> 1]) > _strength(unitig) for other in self.siblings(node))
 
-    def _is_bubble(self, node: int) -> bool:
+    def _is_bubble(self, node: int, typical: float) -> bool:
         """A short way round another that has twice the coverage. Copies of a repeat have about the same, and stay."""
         unitig = self.unitigs[node >> 1]
-        if unitig.kmers > 2 * self.k:
+        if unitig.kmers > self._reach(unitig, typical):
             return False
+        # Reads that share an error form tangles with no simple way round. Those are known by their faintness alone.
+        strongest = max((self.unitigs[other >> 1].coverage for other in self.siblings(node)), default=0)
+        if self.successors(node) and _FAINT * unitig.coverage < min(typical, strongest):
+            return True
         # Bubbles may overlap, so the other way can be several unitigs. A step is a node and the k-mers before it.
         steps = [(other, 0) for other in self.siblings(node)]
         seen = set(steps)

@@ -72,6 +72,11 @@ def test_bubbles_may_overlap_or_differ_in_length():
     assert texts(assemble(reads, 21, min_coverage=1)) == [min(GENOME, turned(GENOME))]
 
 
+def test_cleaning_alone_removes_the_errors():
+    figures = judge(assemble(simulate_reads(GENOME, 30, error_rate=0.01), min_coverage=1), [GENOME])
+    assert figures["n50"] > 2500 and figures["contigs"] < 10
+
+
 def test_copies_of_a_repeat_are_not_joined_across():
     repeat = GENOME[2000:2300]
     genome = GENOME[:500] + repeat + GENOME[500:1000] + changed(repeat, 150) + GENOME[1000:1500]
