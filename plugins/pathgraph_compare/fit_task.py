@@ -29,7 +29,8 @@ def fit(
     output: OutputPath | None = None,
     params: str | None = None,
     matrix: bool = False,
-    shrinkage: float = 0.1,
+    shrinkage: float = 0.3,
+    miss_cost: float = 1,
     temperature: float | None = None,
     mode: str | None = None,
     free_ends: str = "",
@@ -51,21 +52,23 @@ def fit(
         params: The params to learn, between commas. Default: all finite numbers.
         matrix: Learn the entries of each matrix that is a param, too.
         shrinkage: How firmly a matrix is held to the one it starts from.
+        miss_cost: What each missed true pair costs. About 0.1 suits best alignments, and 20 gives maximum likelihood.
         temperature: Keep to this temperature. By default it is learnt.
         mode: global, local, fit or overlap. Default: the scheme's.
         free_ends: Any of query-start, query-end, target-start and target-end, between commas.
         steps: Stop after so many steps, even if the loss is still falling.
         memory: The budget of each thread for tables, such as 256M.
     """
-    _check(scheme, output, shrinkage, steps)
-    names, learner = _to_learn(scheme, params, matrix), Learner(mode, free_ends, memory, thread_count(threads))
+    _check(scheme, output, shrinkage, miss_cost, steps)
+    names = _to_learn(scheme, params, matrix)
+    learner = Learner(mode, free_ends, miss_cost, memory, thread_count(threads))
     if not names and temperature is not None:
         raise PathgraphError(f"the scheme {scheme.name} has nothing to learn", hint="write its numbers as params")
     where = scheme.mode(mode, free_ends)
     before = Setting(scheme, _HALF_BITS if temperature is None else temperature)
     training, held_out = (_usable(learner, before, part) for part in selection.split(references, scheme.alphabet))
     if not training:
-        raise PathgraphError(f"the scheme {scheme.name} forbids some true letter pair in every pair of rows")
+        raise PathgraphError(f"the scheme {scheme.name} forbids every alignment of the rows")
     if temperature is None:
         before = learner.fit(Unknowns(before, (), True), training, 0, steps)
     after = learner.fit(Unknowns(before, names, temperature is None), training, shrinkage, steps) if names else before
@@ -77,12 +80,14 @@ def fit(
     return _report(learner, {"before": before, "after": after}, {"training": training, "held out": held_out})
 
 
-def _check(scheme: Scheme, output: Path | None, shrinkage: float, steps: int) -> None:
+def _check(scheme: Scheme, output: Path | None, shrinkage: float, miss_cost: float, steps: int) -> None:
     if scheme.tracks or scheme.alphabets[0] is not scheme.alphabets[1]:
         needs = "tracks" if scheme.tracks else "two alphabets"
         raise PathgraphError(f"the scheme {scheme.name} needs {needs}, which a reference alignment does not have")
     if not 0 <= shrinkage < math.inf:
         raise PathgraphError(f"the 'shrinkage' must be 0 or more, not {shrinkage:g}")
+    if not 0.001 <= miss_cost <= 100:
+        raise PathgraphError(f"the 'miss_cost' must be from 0.001 to 100, not {miss_cost:g}")
     if steps < 1:
         raise PathgraphError(f"'steps' must be at least 1, not {steps}")
     if output is not None and (output.is_dir() or str(output) == "-" or not output.parent.is_dir()):
@@ -108,7 +113,7 @@ def _to_learn(scheme: Scheme, params: str | None, matrix: bool) -> list[str]:
 def _usable(learner: Learner, setting: Setting, families: Sequence[Family]) -> list[Family]:
     kept = learner.possible(setting, families)
     if lost := sum(len(family.pairs) for family in families) - sum(len(family.pairs) for family in kept):
-        log.warning("pairs of rows that are left out, since the scheme forbids their true letter pairs: %d", lost)
+        log.warning("pairs of rows that are left out, since the scheme forbids all their alignments: %d", lost)
     return kept
 
 

@@ -1,8 +1,9 @@
 """Making the true letter pairs likely.
 
-A scheme and a temperature give each alignment a chance. The *loss* of a pair of rows is minus the logarithm of the
-chance that their alignment holds all their true letter pairs, divided by the number of those. What the reference does
-not vouch for is summed over. Each family counts the same.
+A scheme and a temperature give each alignment a chance. An alignment's agreement with the reference is exp(-c) for each
+true letter pair that it misses. The *loss* of a pair of rows is minus the logarithm of the mean agreement, over
+1 - exp(-c) and the number of true pairs. So it goes from the expected share of misses, for a small c, to minus the log
+likelihood of each true pair. Each family counts the same.
 """
 
 import logging
@@ -26,7 +27,8 @@ from pathgraph_compare.unknowns import Setting, Unknowns
 
 log = logging.getLogger(__name__)
 
-_SETTLED = 2e-5  # A step that lowers the loss by a smaller share is the last.
+_SETTLED = 2e-5  # A step that lowers the loss by less is the last.
+_FIRST_STEP = 0.2  # A longer one can land where a param has no more effect, and stay there.
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,12 @@ class Learner:
 
     mode: str | None
     free_ends: str
+    miss_cost: float
     memory: str
     threads: int
 
     def possible(self, setting: Setting, families: Sequence[Family]) -> list[Family]:
-        """Without the pairs of rows whose true letter pairs the scheme forbids."""
+        """Without the pairs of rows for which the scheme allows no alignment."""
         kept = []
         for family, (losses, _) in zip(families, self._losses(setting, families), strict=True):
             pairs = [pair for pair, loss in zip(family.pairs, losses, strict=True) if loss < math.inf]
@@ -52,9 +55,9 @@ class Learner:
 
         stiffness, zeros = shrinkage * unknowns.stiffness, np.zeros(unknowns.size)
         first, each = self._loss(unknowns, zeros, families)
-        # An unknown's unit is the change that would matter to one family, so a chance and a penalty move alike.
-        curvature = np.mean(each**2, axis=0) * fmean(len(p.positions) for f in families for p in f.pairs) ** 0.5
-        units = np.where(curvature > 1e-24, 1 / np.sqrt(curvature + 2 * stiffness + 1e-300), 0)
+        # The spread of the families' slopes gives the curvature, which makes a chance and a penalty move alike.
+        curvature = np.mean(each**2, axis=0) * fmean(len(p.positions) for f in families for p in f.pairs)
+        units = np.where(curvature > 1e-24, _FIRST_STEP / np.sqrt(curvature + 2 * stiffness + 1e-300), 0)
         best = first, zeros
 
         def objective(point: Scores) -> tuple[float, Scores]:
@@ -106,12 +109,13 @@ class Learner:
         asker = Asker(setting.scheme, setting.scheme.mode(self.mode, self.free_ends), self.memory)
 
         def job(pairs: Sequence[TruePairs]) -> tuple[list[float], tuple[dict[str, Scores], float]]:
+            shares = [1 / (len(pair.positions) * math.expm1(-self.miss_cost)) for pair in pairs]
             examples = [
-                (asker.about(p.query.letters, p.target.letters), p.positions, -1 / (len(p.positions) * len(pairs)))
-                for p in pairs
+                (asker.about(pair.query.letters, pair.target.letters), pair.positions, share / len(pairs))
+                for pair, share in zip(pairs, shares, strict=True)
             ]
-            found = asker.likelihood(examples, setting.temperature)
-            losses = [-chance / len(pair.positions) for pair, chance in zip(pairs, found.log_chances, strict=True)]
+            found = asker.likelihood(examples, setting.temperature, self.miss_cost)
+            losses = [share * mean for share, mean in zip(shares, found.log_agreements, strict=True)]
             return losses, (found.by_param, found.by_log_temperature)
 
         return list(in_order((partial(job, family.pairs) for family in families), self.threads))

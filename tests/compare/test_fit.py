@@ -17,25 +17,29 @@ PFAM = Path(__file__).parents[2] / "specs/data/pfam"
 SPACES = (
     "alphabet dna\nparam s = 0.3\nscore(a, b) = if a == b then 2 else -1\ngap(k) = 1 + k\nspace(a) = s * (a == 'A')"
 )
+WORDS = "alphabet dna\nstart M\nend M\nM -> M a / b : 1\nM -> M a b / x y z : a == z as word\nM -> M a / - : -2"
 
 
 def likelihood(scheme, mode, examples, temperature):
     asker = Asker(scheme, scheme.mode(mode))
-    return asker.likelihood([(asker.about(q, t), np.array(given), w) for q, t, given, w in examples], temperature)
+    return asker.likelihood([(asker.about(q, t), np.array(given), w) for q, t, given, w in examples], temperature, 0.7)
 
 
-@pytest.mark.parametrize("mode", ["global", "local", "overlap"])
-def test_the_chance_of_given_pairs_is_that_of_the_alignments_that_hold_them(mode):
-    rng, scheme = random.Random(1), Scheme.load("dna")
+@pytest.mark.parametrize("mode", ["global", "local", "machine"])
+def test_the_mean_agreement_is_that_of_enumeration(mode):
+    rng, scheme = random.Random(1), Scheme.from_text(WORDS) if mode == "machine" else Scheme.load("dna")
+    mode = mode.replace("machine", "overlap")
     for _ in range(12):
         query, target = ("".join(rng.choices("ACGT", k=rng.randint(2, 4))) for _ in "qt")
         count = rng.randint(1, 2)
         given = list(zip(*(sorted(rng.sample(range(len(side)), count)) for side in (query, target))))
         every = Aligner(scheme, mode).k_best(query, target, 10**6)
-        holding = [each for each in every if set(given) <= set(map(tuple, each.pairs.tolist()))]
-        weights = [sum(math.exp(each.score / 3) for each in some) for some in (holding, every)]
+        weights = [math.exp(each.score / 3) for each in every]
+        misses = [len(set(given) - set(map(tuple, each.pairs.tolist()))) for each in every]
         found = likelihood(scheme, mode, [(query, target, given, 1)], 3)
-        assert found.log_chances == pytest.approx([math.log(weights[0] / weights[1])])
+        assert found.log_agreements == pytest.approx(
+            [math.log(np.average(np.exp(-0.7 * np.array(misses)), 0, weights))]
+        )
 
 
 @pytest.mark.parametrize("name", ["blosum62", "logarithmic", "pair-hmm", "spaces"])
@@ -45,7 +49,7 @@ def test_derivatives_equal_differences(name):
 
     def total(params=(), temperature=2):
         found = likelihood(scheme.with_params(dict(params)), "global", examples, temperature)
-        return found.log_chances[0] - 0.5 * found.log_chances[1]
+        return found.log_agreements[0] - 0.5 * found.log_agreements[1]
 
     found, step = likelihood(scheme, "global", examples, 2), 1e-6
     assert found.by_log_temperature == pytest.approx((total((), 2 * math.exp(step)) - total()) / step, abs=1e-4)
@@ -58,15 +62,15 @@ def test_derivatives_equal_differences(name):
         assert slope != 0 and slope == pytest.approx((total({param: moved}) - total()) / step, rel=1e-3, abs=1e-4)
 
 
-@pytest.mark.parametrize("given", [[(1, 1), (1, 2)], [(3, 0)], [(0, 3)], [(-1, 0)]])
-def test_pairs_that_no_alignment_could_hold_are_refused(given):
+@pytest.mark.parametrize("given", [[(3, 0)], [(0, 3)], [(-1, 0)]])
+def test_pairs_outside_the_sequences_are_refused(given):
     with pytest.raises(PathgraphError, match="must lie within"):
         likelihood(Scheme.load("dna"), "global", [("ACG", "ACG", given, 1)], 1)
 
 
 @pytest.fixture
 def drawn(folder):
-    """References drawn from `dna` at the temperature 2. Each end is a pair, and all columns are to be trusted."""
+    """References drawn from `dna` at the temperature 2."""
     rng, aligner = random.Random(0), Aligner("dna")
     for number in range(24):
         query = "".join(rng.choices("ACGT", k=60))
@@ -77,7 +81,8 @@ def drawn(folder):
 
 
 def test_a_fit_finds_the_params_that_made_its_references(cli, drawn):
-    wrong = "--set", "open=1", "--set", "mismatch=-0.5", "--params", "open,mismatch", "--temperature", 2
+    wrong = "--set", "open=1", "--set", "mismatch=-0.5", "--params", "open,mismatch"
+    wrong += "--temperature", 2, "--miss-cost", 20
     done = cli("fit", drawn, "--scheme", "dna", *wrong, "--output", "new.scheme", "--format", "jsonl")
     rows = {(row["part"], row["stage"]): row for row in map(json.loads, done.out.splitlines())}
     assert [row["families"] for row in rows.values()] == [18, 18, 6, 6]
@@ -90,7 +95,7 @@ def test_a_fit_finds_the_params_that_made_its_references(cli, drawn):
 def test_a_fit_steps_back_from_params_at_which_the_scheme_fails(cli, drawn):
     text = "alphabet dna\nparam p = 0.9\nscore(a, b) = if a == b then 1 else -1.5\ngap(k) = k - log(p) - 0 * log(1 - p)"
     Path("p.scheme").write_text(text)
-    cli("fit", drawn, "--scheme", "p.scheme", "--temperature", 1, "--held-out", 0, "--output", "p.scheme")
+    cli("fit", drawn, *"--scheme p.scheme --temperature 1 --miss-cost 20 --held-out 0 --output p.scheme".split())
     assert Scheme.load("p.scheme").params["p"] == pytest.approx(math.exp(-2.5), rel=0.6)
 
 
@@ -153,7 +158,8 @@ def test_references_that_share_a_sequence_stay_on_one_side(folder):
         ("--scheme dna --held-out 1", "share"),
         ("--scheme dna", "only one family"),
         ("--scheme dna --max-identity 0.1", "raise 'max_identity'"),
-        ("--scheme dna --held-out 0 --set mismatch=-inf", "forbids"),
+        ("--scheme dna --held-out 0 --set open=inf", "forbids"),
+        ("--scheme dna --miss-cost 0", "from 0.001"),
         ("--scheme dna --held-out 0 --temperature 0", "temperature"),
         ("--scheme dna --output nowhere/a.scheme", "cannot write"),
         ("--scheme edit --temperature 1", "nothing to learn"),

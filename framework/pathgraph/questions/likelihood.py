@@ -1,7 +1,7 @@
-"""The chance that an alignment holds some given letter pairs, and how a scheme's params change it.
+"""How well all alignments together agree with some given letter pairs, and how a scheme's params change that.
 
-That chance is the weight of the paths through those pairs, over the weight of all paths. The former are summed on
-the same grid as the latter, in a window that narrows to each given pair.
+An alignment's *agreement* is exp(-cost) for each given pair that it misses. With a high cost, the mean agreement is the
+chance that all the pairs are held. It is the total weight on a grid that rewards the given pairs, over the plain total.
 """
 
 import math
@@ -15,93 +15,101 @@ from numpy.typing import NDArray
 
 from pathgraph.dag.paths import check_temperature
 from pathgraph.errors import PathgraphError
-from pathgraph.kernels.grid import Grid
-from pathgraph.kernels.table import Window, keep_within
+from pathgraph.kernels.grid import Grid, Weight
+from pathgraph.kernels.memory import require_memory
+from pathgraph.kernels.table import keep_within
 from pathgraph.model import Scores
 from pathgraph.model.record import UNREAD
 from pathgraph.questions.ensemble import _runs_stay_affine, _usages
 from pathgraph.questions.pair import LetterLists, Pair
-from pathgraph.questions.sums import Summing, Sums
+from pathgraph.questions.sums import Summing
 from pathgraph.scheme import Matrix
 from pathgraph.scheme.derivatives import Usage
 
+_COPIES = 4  # Of the tables by position: their scores, those as weights, their uses, and the classes.
+
 Example = tuple[Pair, NDArray[np.intp], float]
-"""Two sequences, their given letter pairs as rows of two rising positions, and how much they count."""
+"""Two sequences, their given letter pairs as rows of two positions, and how much they count."""
 
 
 @dataclass(frozen=True)
 class Likelihood:
-    """Of some examples. The derivatives are those of the weighted sum of the finite `log_chances`."""
+    """Of some examples. The derivatives are those of the weighted sum of the finite `log_agreements`."""
 
-    log_chances: list[float]
-    """Minus infinity where the scheme forbids the given pairs."""
+    log_agreements: list[float]
+    """The logarithm of each mean agreement, or minus infinity where there is no alignment."""
     by_param: dict[str, Scores]
     by_log_temperature: float
 
 
-def likelihood(examples: Iterable[Example], temperature: float) -> Likelihood:
-    """It takes about as long as one `gradient` of each pair."""
+def likelihood(examples: Iterable[Example], temperature: float, cost: float) -> Likelihood:
+    """O(mn) memory, and the time of two `gradient`s of each pair."""
     check_temperature(temperature)
     by_letters: defaultdict[LetterLists, list[tuple[int, Example]]] = defaultdict(list)
     for number, example in enumerate(examples):
         by_letters[example[0].letters].append((number, example))
-    chances, by_param, by_log_temperature = dict[int, float](), dict[str, Scores](), 0.0
+    means, by_param, by_log_temperature = dict[int, float](), dict[str, Scores](), 0.0
     for letters, group in by_letters.items():
         longest = max((pair for _, (pair, _, _) in group), key=lambda pair: max(pair.size))
         scheme, tally = longest.asker.scheme, _Tally(max(map(len, letters)))
         is_affine = not scheme.has_runs or _runs_stay_affine(longest)
         for number, (pair, given, weight) in group:
             logs = pair.grid("exact" if is_affine else "runs").map(lambda part: part / temperature)
-            chances[number], excess = _contrast(pair, logs, given)
+            means[number], excess = _contrast(pair, logs, given, cost)
             if excess is not None:
                 tally.add(logs, excess.map(partial(np.multiply, weight / temperature)))
                 for uses, scores in zip(excess.parts, logs.parts, strict=True):
                     by_log_temperature -= weight * float(uses[uses != 0] @ scores[uses != 0])
         for name, slope in scheme.gradient(tally.usages(), letters).items():
             by_param[name] = by_param.get(name, 0) + np.array(slope.values if isinstance(slope, Matrix) else slope)
-    return Likelihood([chances[number] for number in sorted(chances)], by_param, by_log_temperature)
+    return Likelihood([means[number] for number in sorted(means)], by_param, by_log_temperature)
 
 
-def _contrast(pair: Pair, logs: Grid, given: NDArray[np.intp]) -> tuple[float, Grid | None]:
-    """The log chance, and how much more often each weight is used on paths through `given` than on all paths."""
+def _contrast(pair: Pair, logs: Grid, given: NDArray[np.intp], cost: float) -> tuple[float, Grid | None]:
+    """The log mean agreement, and how much more often each weight is used when agreement adds to a path's weight."""
+    (m, n), (tables, height, width) = pair.size, logs.tables.shape
+    if not len(given) or given.min() < 0 or (given.max(axis=0) >= (m, n)).any():
+        raise PathgraphError("the given letter pairs must lie within the sequences")
+    spare = _COPIES * 8 * (tables + 1) * (m + 1) * (n + 1)
+    require_memory(spare, pair.memory, m, n, trace=False)
 
-    def sums(grid: Grid, window: Window, empty: bool, slope: float) -> Sums:
-        keep = keep_within(grid, window, pair.memory)
-        summing = Summing(grid, window, pair.memory, keep, "usage", 0 if empty else -math.inf)
-        return summing.plainly(0 if grid.runs else slope) or summing.as_logarithms()
-
-    def uses(found: Sums) -> Grid:
+    def sums(grid: Grid, guess: float) -> tuple[float, Grid]:
+        keep, empty = keep_within(grid, pair.window, pair.memory - spare), 0 if pair.allows_empty else -math.inf
+        summing = Summing(grid, pair.window, pair.memory, keep, "usage", empty)
+        found = summing.plainly(0 if grid.runs else guess / m) or summing.as_logarithms()
         assert found.through is not None
-        return found.through.usage.map(found.chances)
+        return found.log_total, found.through.usage.map(found.chances) if found.log_total > -math.inf else grid
 
-    window = _window_through(given, pair.window, pair.size[1])
-    through = sums(_spanning(logs, given), window, False, 0)
-    if through.log_total == -math.inf:
-        return -math.inf, None
-    every = sums(logs, pair.window, pair.allows_empty, through.log_total / pair.size[0])
-    excess = uses(through)
-    for part, expected in zip(excess.parts, uses(every).parts, strict=True):
-        part -= expected
-    return through.log_total - every.log_total, excess
-
-
-def _window_through(given: NDArray[np.intp], whole: Window, n: int) -> Window:
-    """The nodes that lie before or after each pair in both sequences, so that a path can only cross by that pair."""
-    lows, highs, (i, j) = whole.lows.copy(), whole.highs.copy(), given.T
-    if not len(given) or given.min() < 0 or i[-1] + 1 >= len(lows) or j[-1] >= n or (np.diff(given, axis=0) < 1).any():
-        raise PathgraphError("the given letter pairs must lie within the sequences, and rise in both")
-    lows[i + 1], highs[i] = np.maximum(lows[i + 1], j + 1), np.minimum(highs[i], j)
-    return Window(np.maximum.accumulate(lows), np.minimum.accumulate(highs[::-1])[::-1].copy())
+    rows, columns = logs.row_classes.astype(np.intp), logs.column_classes.astype(np.intp)
+    scores = logs.tables[:, rows[given[:, 0] + 1], columns[given[:, 1] + 1]].max(axis=0, initial=-math.inf)
+    plain, expected = sums(logs, max(0, scores[np.isfinite(scores)].sum()))
+    if plain == -math.inf:
+        return plain, None
+    rewarded, uses = sums(_rewarding(logs, given, cost), plain + cost * len(given))
+    classes = (rows[:, None] * width + columns).ravel()
+    folded = [np.bincount(classes, table.ravel(), height * width) for table in uses.tables[:tables]]
+    excess = replace(uses, tables=np.reshape(folded, logs.tables.shape))
+    for part, usual in zip(excess.parts, expected.parts, strict=True):
+        part -= usual
+    return rewarded - plain - cost * len(given), excess
 
 
-def _spanning(logs: Grid, given: NDArray[np.intp]) -> Grid:
-    """No path starts after the first pair, or ends before the last."""
-    rows = logs.rows.copy()
-    for row, _ in logs.wiring.start_terms:
-        rows[row.slot, given[0, 0] + 1 :] = -math.inf
-    for row, _ in logs.wiring.end_terms:
-        rows[row.slot, : given[-1, 0] + 1] = -math.inf
-    return replace(logs, rows=rows)
+def _rewarding(logs: Grid, given: NDArray[np.intp], reward: float) -> Grid:
+    """With each position as a class of its own, and `reward` for each given pair in the table of each move."""
+    (m, n), arcs = logs.size, []
+    tables = list(logs.tables.take(logs.row_classes, axis=1).take(logs.column_classes, axis=2))
+    for arc in logs.wiring.arcs:
+        slot = next((weight.slot for weight in arc.weights if weight.kind == "table"), len(tables))
+        if min(arc.step) and slot == len(tables):
+            tables.append(np.zeros((m + 1, n + 1)))
+            arc = replace(arc, weights=(*arc.weights, Weight("table", slot)))
+        for offset in range(min(arc.step)):
+            arrivals = given + arc.step - offset
+            tables[slot][*arrivals[(arrivals <= (m, n)).all(axis=1)].T] += reward
+        arcs.append(arc)
+    rows, columns = np.arange(m + 1, dtype=np.uint32), np.arange(n + 1, dtype=np.uint32)
+    wiring, stacked = replace(logs.wiring, arcs=tuple(arcs)), np.reshape(tables, (-1, m + 1, n + 1))
+    return replace(logs, wiring=wiring, row_classes=rows, column_classes=columns, tables=stacked)
 
 
 class _Tally:

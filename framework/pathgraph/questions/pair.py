@@ -43,11 +43,11 @@ class Asker:
         codes = first.encode(query, "the query"), second.encode(target, "the target")
         return Pair(self, (query, target), (first.letters, second.letters), *codes)
 
-    def likelihood(self, examples: Iterable["Example"], temperature: float) -> "Likelihood":
-        """For pairs made by `about`: the chance that alignments hold the given letter pairs, and its gradient."""
+    def likelihood(self, examples: Iterable["Example"], temperature: float, cost: float) -> "Likelihood":
+        """For pairs made by `about`: how well their alignments agree with given letter pairs, and the gradient."""
         from pathgraph.questions.likelihood import likelihood
 
-        return likelihood(examples, temperature)
+        return likelihood(examples, temperature, cost)
 
     def binder(self, mode: Mode, size: tuple[int, int], letters: LetterLists, form: Form) -> Binder:
         """Pairs share the binder of the next power of two, unless the scheme fails or turns slower on the way there."""
