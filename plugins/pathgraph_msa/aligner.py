@@ -30,7 +30,6 @@ TreeMethod = Literal["upgma", "nj"]
 _USUAL_ROUNDS = 2
 _MOST_TO_REFINE = 200  # Sequences, unless rounds are asked for.
 _LEAST_WEIGHT = 1e-3  # Of the mean weight. A leaf at no distance from the root still counts.
-_TEMPERATURES = 1e-100, 1e100
 
 
 class MultipleAligner:
@@ -121,7 +120,7 @@ class MultipleAligner:
         temperature = _number(scheme, "temperature") if self._temperature is None else self._temperature
         if temperature is None and (self._accurate or self._decoding):
             temperature = _natural_temperature(scheme, sequences)
-        if temperature is not None and not _TEMPERATURES[0] < temperature < _TEMPERATURES[1]:
+        if temperature is not None and not 0 < temperature < np.inf:
             raise PathgraphError("the temperature must be a number above 0")
         return temperature
 

@@ -28,8 +28,7 @@ def a2m_lines(alignment: MultipleAlignment) -> Iterator[str]:
     if inserted.all() or not inserted.any() or (is_lower != filled)[:, inserted].any():
         inserted = 2 * filled.sum(axis=0) < len(points)
     lower = np.where((upper >= ord("A")) & (upper <= ord("Z")), upper + 32, np.where(filled, upper, ord(".")))
-    if ((lower == upper) & inserted).any():
-        raise PathgraphError("A2M marks insertions by lower case, and one has a letter, such as *, that has none")
+    inserted &= (lower != upper).all(axis=0)  # A letter without a lower case, such as *, can only be a match.
     return fasta_lines(alignment.names, map(as_text, np.where(inserted, lower, upper)))
 
 

@@ -27,7 +27,7 @@ class Profiles:
         """O(mnA) for m and n columns and A letters."""
         Positional.require(first.width, second.width, self.memory)
         if self.rules.pieces is None:  # Each side has a square table of runs.
-            Positional.require(widest := max(first.width, second.width), widest, self.memory // 2)
+            Positional.require(widest := max(first.width, second.width), widest, self.memory)
         ours, theirs, rules = self._shares(first), self._shares(second), self.rules
         size = len(rules.pairs)
         scores = np.zeros((size + 1, size + 1))  # The null is the last letter.

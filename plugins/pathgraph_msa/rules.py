@@ -20,6 +20,7 @@ _FOR_SCORES = {"dna": "dna", "protein": "blosum62"}
 _FOR_POSTERIORS = {"dna": "family-dna", "protein": "family"}
 _FEWEST_LENGTHS = 32  # At fewer, any gap cost looks like the least of a few affine ones.
 _LARGEST_SCORE = 1e100  # Sums of such scores cannot overflow.
+_LARGEST_LOGARITHM = 1e10  # Sums of larger ones have too few digits left for a posterior.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +57,16 @@ class Rules:
         if not (np.isfinite(gaps).all() and np.isfinite(spaces).all()):
             cause = "it forbids some gaps, and a column cannot be placed for one pair of rows alone"
             raise refusal(scheme.name, cause, "give such gaps a high cost in place of inf")
-        if max(np.abs(part[np.isfinite(part)]).max(initial=0) for part in (pairs, spaces, gaps)) > _LARGEST_SCORE:
+        if _largest(pairs, spaces, gaps) > _LARGEST_SCORE:
             raise refusal(scheme.name, "its sums could overflow", "scale its scores down")
         pieces = np.array(found) if (found := gap_shape(gaps).pieces) else None
         return cls(scheme.name, alphabet, pairs, spaces, gaps, pieces, free_ends, -1 if scheme.is_distance else 1)
 
     def as_odds(self, temperature: float, context: float) -> Self:
         """With every score divided by `temperature`."""
+        if _largest(self.pairs, self.spaces, self.gaps) * max(1, abs(context)) > _LARGEST_LOGARITHM * temperature:
+            cause = f"its scores are too large for posteriors at the temperature {temperature:g}"
+            raise refusal(self.name, cause, "raise the temperature, or use --decoding best")
         pairs, spaces, gaps = (part / temperature for part in (self.pairs, self.spaces, self.gaps))
         if context and self.pieces is None:
             raise refusal(
@@ -74,6 +78,10 @@ class Rules:
     def encode(self, record: Record) -> Codes:
         """The codes of a record without gaps. A wrong letter is reported with its name and place."""
         return self.alphabet.encode(record.letters, f"the record {record.name!r}, without gaps,", record.place)
+
+
+def _largest(*parts: Scores) -> float:
+    return max(float(np.abs(part[np.isfinite(part)]).max(initial=0)) for part in parts)
 
 
 def refusal(name: str, reason: str, hint: str | None = None) -> PathgraphError:

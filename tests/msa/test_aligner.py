@@ -73,6 +73,14 @@ def test_posterior_decoding_of_two_sequences_is_that_of_the_pairwise_aligner():
     assert aligner.posteriors(*pair, 3)[paired].sum() == pytest.approx(aligner.mea(*pair, 3).score)
 
 
+def test_context_moves_a_gap_away_from_letters_that_are_dear_to_leave_out():
+    text = "alphabet dna\nparam context = 0\nscore(a, b) = if a == b then 9 else -9\ngap(k) = 5 + k\n"
+    scheme = Scheme.from_text(text + 'space(a) = 3 * (a == "G")')
+    aligner = MultipleAligner(scheme, params={"context": 1}, temperature=1)
+    assert aligner.align(["TGAACT", "TGACT"]).rows[1] == "TGA-CT"
+    assert aligner.align(["TCAAGT", "TCAGT"]).rows[1] == "TC-AGT"
+
+
 def test_refinement_raises_the_sum_of_pairs():
     families = [relatives(random.Random(seed), 8, 40) for seed in range(6)]
     rough, refined = (MultipleAligner("blosum62", refine=rounds) for rounds in (0, 3))
@@ -138,6 +146,7 @@ def test_a_scheme_that_cannot_be_honoured_is_refused_with_the_reason(text, reaso
         ({"refine": -1}, "0 or more"),
         ({"temperature": 0}, "above 0"),
         ({"temperature": float("nan")}, "above 0"),
+        ({"temperature": 1e-300}, "too large for posteriors"),
         ({"scheme": "edit", "accurate": True}, "give --temperature"),
         ({"params": {"open": 1}}, "no scheme is named"),
         ({"memory": "1K"}, "raise --memory"),

@@ -46,6 +46,7 @@ def test_a2m(folder):
     assert read_alignment(path).text("a2m") == ">a\n.ACdeG-.\n>b\n.A-..GT.\n>c\nwACk.GTy\n"
     assert [record.letters for record in read_sequences(path, "a3m")] == ["ACdeG", "AGT", "wACkGTy"]
     assert MultipleAlignment(tuple("abc"), ("aCG", "A-G", "A--")).text("a2m").split()[1::2] == ["AcG", "A.G", "A.-"]
+    assert MultipleAlignment(tuple("abc"), ("A*", "A-", "A-")).text("a2m").split()[1::2] == ["A*", "A-", "A-"]
     path.write_text(">a\nACdeG\n>b\nAC\n")
     with pytest.raises(PathgraphError, match=r"x.a2m:3: the row 'b' has 2 match columns, but 'a' has 3"):
         read_alignment(path, "a2m")
