@@ -35,6 +35,7 @@ OutputPath = NewType("OutputPath", Path)
 
 REQUIRED: Any = inspect.Parameter.empty
 
+_LARGEST = 10**18  # Kernels count in 64 bits.
 _COMMON_HELP = {
     "scheme": "A scheme's name (see 'pathgraph plugins') or the path of a .scheme file.",
     "set": "NAME=VALUE: change a param of the scheme. May be repeated.",
@@ -171,6 +172,8 @@ def _resolve(parameter: Parameter, value: Any, folder: Path) -> Any:
         return None
     if parameter.name == "seed" and isinstance(value, int) and value < 0:
         raise PathgraphError(f"the seed cannot be negative, as {value} is")
+    if isinstance(value, int) and abs(value) > _LARGEST and parameter.name != "seed":
+        raise PathgraphError(f"{parameter.spelling!r} is too large: no option takes more than {_LARGEST:.0e}")
     if isinstance(value, float) and math.isnan(value):
         raise PathgraphError(f"{parameter.spelling!r} must be a number, not nan")
     if parameter.name == "scheme":

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from pathgraph import PathgraphError, PathOrText, Table, suggest
+from pathgraph import PathgraphError, PathOrText, Table, is_path, suggest
 from pathgraph_genome import reversals
 from pathgraph_genome.orders import GeneOrder, read_orders
-from pathgraph_genome.words import is_path
 from pathgraph_trees import DistanceTable
 
 log = logging.getLogger(__name__)

@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import KW_ONLY, dataclass, fields
 from itertools import islice
 
-from pathgraph import PathgraphError, PathOrText, Place, Table
+from pathgraph import PathgraphError, PathOrText, Place, Table, is_path
 from pathgraph.scheme import Scheme
 from pathgraph_genome import overlapping, spectra
 from pathgraph_genome.report import Edges, Overlaps
 from pathgraph_genome.superstrings import greedy_superstring, shortest_superstrings
-from pathgraph_genome.words import is_path, read_spectrum, read_words
+from pathgraph_genome.words import read_spectrum, read_words
 from pathgraph_seq import Record
 
 

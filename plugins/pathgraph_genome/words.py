@@ -1,24 +1,17 @@
 """Reading the words, k-mers and reads that the small assembly commands take."""
 
 import logging
-import os
 import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from pathgraph import PathgraphError, Place, Sheet
+from pathgraph import PathgraphError, Place, Sheet, is_path
 from pathgraph_seq import Record, SequenceFormat, stream_sequences
 
 log = logging.getLogger(__name__)
 
 _KMER, _COUNT = ("kmer", "k-mer", "word"), ("count",)
-_LOOKS_LIKE_A_PATH = re.compile(r"[/\\]|\w\.[A-Za-z]\w*$")
-
-
-def is_path(source: str) -> bool:
-    """Whether an argument names a file, or is meant to, in place of being the data itself."""
-    return source == "-" or os.path.exists(source) or bool(_LOOKS_LIKE_A_PATH.search(source))  # noqa: PTH110
 
 
 @dataclass(frozen=True)
