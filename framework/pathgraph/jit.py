@@ -9,14 +9,16 @@ import atexit
 import hashlib
 import logging
 import os
+import re
 import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache, partial, wraps
+from importlib.util import find_spec
 from inspect import isfunction, unwrap
 from pathlib import Path
 from types import ModuleType
@@ -29,10 +31,7 @@ log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_IMPORTED_BY_KERNELS = (
-    *(f"kernels/{name}.py" for name in ("simd", "lanes", "candidates", "scalars", "bit_vectors")),
-    "dag/prefetch.py",
-)
+_IMPORTED = re.compile(r"^from (?!numba|numpy|llvmlite)(\w+\.[\w.]+) import", re.MULTILINE)
 _loading = threading.Lock()
 _loaded: dict[str, Callable[..., Any]] = {}
 
@@ -53,10 +52,8 @@ class Kernel:
         import numba
 
         signature = tuple(map(numba.typeof, arguments))
-        name = (
-            "kernel_"
-            + hashlib.sha256(f"{_toolchain()}{self._function}{signature}{self.source}".encode()).hexdigest()[:24]
-        )
+        identity = _toolchain(), self._function, str(signature), self.source, *_imported_sources(self.source)
+        name = "kernel_" + hashlib.sha256("".join(identity).encode()).hexdigest()[:24]
         with _loading:
             if name not in _loaded:
                 _loaded[name] = self._load(cache_folder() / name, signature)
@@ -175,10 +172,23 @@ def _toolchain() -> str:
     import numba
     from numba.core.registry import cpu_target
 
-    versions = (sys.version, numba.__version__, llvmlite.__version__, cpu_target.target_context.codegen().magic_tuple())
-    return str(versions) + "".join(
-        (Path(__file__).parent / name).read_text(encoding="utf-8") for name in _IMPORTED_BY_KERNELS
+    return str(
+        (sys.version, numba.__version__, llvmlite.__version__, cpu_target.target_context.codegen().magic_tuple())
     )
+
+
+def _imported_sources(source: str) -> Iterator[str]:
+    """Those of the modules that a kernel takes constants or operations from, and of what the latter import in turn."""
+    for name in _IMPORTED.findall(source):
+        if name.partition(".")[0] not in sys.stdlib_module_names:
+            yield (text := _source_of(name))
+            yield from _imported_sources(text) if "\nfrom numba" in text else ()
+
+
+@cache
+def _source_of(module: str) -> str:
+    origin = getattr(find_spec(module), "origin", None) or ""
+    return Path(origin).read_text(encoding="utf-8") if origin.endswith(".py") else ""
 
 
 @cache

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pathgraph import compiled
-from pathgraph_index.intrinsics import pointer, prefetch
+from pathgraph.intrinsics import pointer, prefetch
 from pathgraph_index.text import FIRST_LETTER
 
 AHEAD = 32

@@ -7,7 +7,7 @@ used, and each loop has a bound that does not depend on them.
 from typing import Any
 
 from pathgraph import compiled
-from pathgraph_index.intrinsics import ones, pointer, prefetch
+from pathgraph.intrinsics import ones, pointer, prefetch
 from pathgraph_index.text import FIRST_LETTER
 
 TOGETHER = 32  # Searches that take turns, so that each one's memory arrives while the others work.

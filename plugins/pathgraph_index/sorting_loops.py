@@ -6,7 +6,7 @@ Whether a position is a valley is a coin toss, so the loops store to a harmless 
 from typing import Any
 
 from pathgraph import compiled
-from pathgraph_index.intrinsics import pointer, prefetch
+from pathgraph.intrinsics import pointer, prefetch
 
 AHEAD = 32  # The turns by which a loop asks for memory before it needs it.
 WIDE = 1 << 12  # With more letters than this, the table of buckets needs asking for too.

@@ -7,7 +7,7 @@ has a line for each node and `branches` one for each branch. Siblings are chaine
 from typing import Any
 
 from pathgraph import compiled
-from pathgraph_index.intrinsics import pointer, prefetch
+from pathgraph.intrinsics import pointer, prefetch
 from pathgraph_index.text import FIRST_LETTER
 
 PARENT, SIBLING, LETTER = 0, 1, 2

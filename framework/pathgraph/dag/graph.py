@@ -31,7 +31,7 @@ class _Sorted(NamedTuple):
 
 @cache
 def _kernel(name: str) -> Kernel:
-    source = Path(loops.__file__).read_text(encoding="utf-8") + "\nfrom pathgraph.dag.prefetch import prefetch"
+    source = Path(loops.__file__).read_text(encoding="utf-8") + "\nfrom pathgraph.intrinsics import prefetch"
     return Kernel(f"graph {name}", source, name)
 
 

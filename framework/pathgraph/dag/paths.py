@@ -89,8 +89,8 @@ def marginals(
 
 
 def check_temperature(temperature: float) -> None:
-    if not 0 < temperature < math.inf:
-        raise PathgraphError(f"the temperature must be above 0 and finite, not {temperature}")
+    if not 1e-100 <= temperature < math.inf:  # Dividing by less could overflow.
+        raise PathgraphError(f"the temperature must be finite and at least 1e-100, not {temperature}")
 
 
 class _Valued:

@@ -64,7 +64,7 @@ def backward_source(wiring: Wiring, ring: Spelling, wanted: Wanted) -> str:
         "onward, backs, starts, paired, unpaired, "
         "used_costs, used_rows, used_columns, used_tables, used_runs, by_length",
         False,
-        prologue=["back, pairs = raw(onward), raw(paired)"],
+        prologue=["back, pairs = pointer(onward), pointer(paired)"],
         open_row=[
             " = ".join(["started", *(f"left{state}" for state in states), "ZERO"]),
             "back_here, back_above = backs[i], backs[i - 1]",

@@ -26,7 +26,6 @@ _SHORTEST = 1000  # Below this the set-up costs more than the SIMD solver's whol
 _KERNEL = '''
 """$title in bands of WORDS words, skewed by one column per word."""
 
-import pathgraph.kernels.bit_vectors
 from pathgraph.kernels.simd import last, load, shift, splat
 
 WORDS = $words

@@ -1,30 +1,17 @@
 """The operations of `scalars` for vectors of floats, so that one `Spelling` of a semiring serves both.
 
-Importing this gives such vectors `+` and `*`. Kernels use the same lanes on every CPU and fuse nothing, so sums
-are rounded alike everywhere.
+Kernels use the same lanes on every CPU and fuse nothing, so sums are rounded alike everywhere.
 """
 
-# mypy: allow-untyped-decorators
-
 import math
-import operator
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, type_callable
+from numba.extending import intrinsic
 
 from pathgraph.kernels import scalars
 from pathgraph.kernels.simd import Typed, Vector, _broadcast, _shuffle, _typed
-
-
-def _teach(symbol: Any, instruction: str) -> None:
-    type_callable(symbol)(lambda _: lambda a, b: a if isinstance(a, Vector) and a.dtype in types.real_domain else None)
-    lower_builtin(symbol, Vector, Vector)(lambda _, builder, __, operands: getattr(builder, instruction)(*operands))
-
-
-_teach(operator.add, "fadd")
-_teach(operator.mul, "fmul")
 
 
 @intrinsic

@@ -109,20 +109,20 @@ if after > 1e10:
     factor, offset = 1 / after, offset + log(after)
     before, after, end = before * factor, after * factor, end * factor
     for at in range(here, here + STATES * size):
-        raw(values)[at] *= factor
+        pointer(values)[at] *= factor
 """
 
 _DIAGONALS = '''
 """The best stretch of any diagonal, in bytes whose floor stands for 0. Lanes hold stripes of the nodes."""
 
-from pathgraph.kernels.scalars import raw
+from pathgraph.intrinsics import pointer
 from pathgraph.kernels.simd import add, largest, load, maximum, shift, splat, store
 
 LANES, FLOOR = $lanes, $floor
 
 
 def kernel(codes, spans, scores, row, out):
-    size, letters = len(row), raw(codes)
+    size, letters = len(row), pointer(codes)
     floor = splat(load(row, 0, LANES), FLOOR)
     for span in range(len(spans)):
         best = value = floor

@@ -3,22 +3,11 @@
 from math import exp, log1p
 from typing import Any
 
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 
 from pathgraph.kernels.lanes import LIMB_BITS
 
 inlined = njit(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-
-
-@intrinsic
-def raw(typing: Any, array: Any) -> Any:
-    """A pointer to a contiguous array. Indexing it skips the test for a negative index."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return context.make_array(array)(context, builder, arguments[0]).data
-
-    return types.CPointer(array.dtype)(array), build
 
 
 @inlined

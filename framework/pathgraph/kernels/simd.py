@@ -1,17 +1,21 @@
 """Explicit SIMD for Numba: a vector value that lowers to a portable LLVM vector.
 
-Generated kernels import these. Nothing here checks bounds. Only `lookup` needs a particular CPU.
+Generated kernels import these. Nothing here checks bounds. Only `lookup` needs a particular CPU. Python's operators
+work lane by lane, with another vector or a scalar on their right. Integers wrap round, and `>>` brings in zeros.
 """
 
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from pathgraph.kernels.lanes import BLOCK_BYTES, INT32
+
+__all__ = ["add", "largest", "load", "maximum", "splat", "store"]
 
 Typed = tuple[Any, Callable[..., Any]] | None
 """What an intrinsic gives Numba: a signature and its code generator, or None for wrong types."""
@@ -79,6 +83,28 @@ def _maximum(builder: Any, a: Any, b: Any) -> Any:
     return _call(builder, f"llvm.smax.v{a.type.count}i{a.type.element.width}", a, b)
 
 
+def _teach(symbol: Any, for_integers: str, for_floats: str | None = None) -> None:
+    def build(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        (vector, other), (a, b) = signature.args, operands
+        if not isinstance(other, Vector):
+            b = _broadcast(builder, context.cast(builder, b, other, vector.dtype), a.type)
+        return getattr(builder, for_floats if for_floats and _is_float(a) else for_integers)(a, b)
+
+    type_callable(symbol)(lambda _: lambda a, b: a if isinstance(a, Vector) else None)
+    for right in Vector, types.Number:
+        lower_builtin(symbol, Vector, right)(build)
+
+
+_teach(operator.add, "add", "fadd")
+_teach(operator.sub, "sub", "fsub")
+_teach(operator.mul, "mul", "fmul")
+_teach(operator.and_, "and_")
+_teach(operator.or_, "or_")
+_teach(operator.xor, "xor")
+_teach(operator.lshift, "shl")
+_teach(operator.rshift, "lshr")
+
+
 @intrinsic(prefer_literal=True)
 def load(typing: Any, array: Any, offset: Any, count: Any) -> Typed:
     """`count` (a constant) elements of a contiguous array, from `offset`."""
@@ -110,6 +136,16 @@ def splat(typing: Any, like: Any, scalar: Any) -> Typed:
         return _broadcast(builder, context.cast(builder, value, scalar, like.dtype), model.type)
 
     return _typed(like(like, scalar), build)
+
+
+@intrinsic
+def convert(typing: Any, like: Any, vector: Any) -> Typed:
+    """Signed integers as the type of `like`, which has as many lanes. Narrowing keeps the low bits."""
+
+    def build(context: Any, builder: Any, model: Any, value: Any) -> Any:
+        return (builder.sext if like.dtype.bitwidth > vector.dtype.bitwidth else builder.trunc)(value, model.type)
+
+    return _typed(like(like, vector), build)
 
 
 @intrinsic

@@ -46,7 +46,8 @@ _KERNEL = '''
 from math import inf
 
 from pathgraph.kernels.candidates import concave, convex
-from pathgraph.kernels.scalars import add_limbs, larger, log_add, raw
+from pathgraph.intrinsics import pointer
+from pathgraph.kernels.scalars import add_limbs, larger, log_add
 
 STATES, ZERO, ONE = $states, $zero, $one
 
@@ -56,7 +57,7 @@ def kernel(
     $parameters, first, last,
 ):
     m, n, peak = len(rows[0]) - 1, len(columns[0]) - 1, 0.0
-    into, classes = raw(values), raw(column_classes)
+    into, classes = pointer(values), pointer(column_classes)
     $prologue
     for i in $rows:
         $open_row
@@ -142,9 +143,9 @@ def sweep_kernel(
     wiring: Wiring, ring: Spelling, title: str, parameters: str, forwards: bool, **parts: list[str]
 ) -> str:
     prologue = [f"cost{slot} = costs[{slot}]" for slot in range(wiring.count("cost"))]
-    prologue += [f"column{slot} = raw(columns[{slot}])" for slot in range(wiring.count("column"))]
+    prologue += [f"column{slot} = pointer(columns[{slot}])" for slot in range(wiring.count("column"))]
     open_row = [f"row{slot} = rows[{slot}, i]" for slot in range(wiring.count("row"))]
-    open_row += [f"table{slot} = raw(tables[{slot}, row_classes[i]])" for slot in range(wiring.count("table"))]
+    open_row += [f"table{slot} = pointer(tables[{slot}, row_classes[i]])" for slot in range(wiring.count("table"))]
     for down in sorted({0, *(arc.step[0] for arc in wiring.arcs)}):
         row = f"i - {down}" if down else "i"
         window = f"lows[{row}], highs[{row}], bases[{row}]"

@@ -12,7 +12,7 @@ _HEADER = """
 from math import exp, inf, log
 
 from pathgraph.kernels.floats import larger, log_add, mirrored, negated_positives, noted, shifted
-from pathgraph.kernels.scalars import raw
+from pathgraph.intrinsics import pointer
 from pathgraph.kernels.simd import largest, last, load, shift, splat, store
 
 LANES, ZERO, ONE = $lanes, $zero, $one
@@ -30,7 +30,7 @@ def sweep(codes, spans, blocks, sources, weights, emissions, values, choices, la
     A block is up to LANES states that do not feed each other. Its spare lanes spill into those that come later.
     For best paths, `choices` gets the state that each was entered from.
     """
-    width, into, letters, tails = values.shape[1], raw(values), raw(codes), raw(sources)
+    width, into, letters, tails = values.shape[1], pointer(values), pointer(codes), pointer(sources)
     zero = splat(load(weights, 0, LANES), ZERO)
     faintest, undecided = splat(zero, -inf), load(sources, 0, LANES)
     for span in range(len(spans)):
@@ -60,14 +60,16 @@ def walk(choices, rows, slot, emitting, states, path):
     width, at, step = choices.shape[1], rows * choices.shape[1], len(path)
     while at > 0:
         step -= 1
-        raw(path)[step], slot, at = raw(states)[slot], raw(choices)[at + slot], at - width * (slot <= emitting)
+        pointer(path)[step] = pointer(states)[slot]
+        slot, at = pointer(choices)[at + slot], at - width * (slot <= emitting)
     return step, slot
 
 
 def posteriors(codes, forward, backward, undone, out):
     """Both sweeps count a state's own letter, so `undone` takes it out once."""
     rows, states = out.shape
-    width, ahead, behind, inverse, chances = forward.shape[1], raw(forward), raw(backward), raw(undone), raw(out)
+    width, ahead, behind = forward.shape[1], pointer(forward), pointer(backward)
+    inverse, chances = pointer(undone), pointer(out)
     for i in range(rows):
         here, there, letter, total = (i + 1) * width + 1, (rows - i) * width + 1, codes[i] * states, ZERO
         for state in range(states):
@@ -80,9 +82,9 @@ def posteriors(codes, forward, backward, undone, out):
 
 def usage(codes, count, forward, backward, tails, heads, weights, loud, throughs, used, emitted):
     """Add the share of the paths that take each arc from the first `count` rows. Each takes one of the first `loud`."""
-    width, ahead, behind = forward.shape[1], raw(forward), raw(backward)
-    tail, head, weight = raw(tails), raw(heads), raw(weights)
-    kept, by_arc, by_letter = raw(throughs), raw(used), raw(emitted)
+    width, ahead, behind = forward.shape[1], pointer(forward), pointer(backward)
+    tail, head, weight = pointer(tails), pointer(heads), pointer(weights)
+    kept, by_arc, by_letter = pointer(throughs), pointer(used), pointer(emitted)
     for i in range(count):
         here, there, total = i * width, (len(codes) - i) * width, ZERO
         for arc in range(len(tails)):
