@@ -24,14 +24,15 @@ _CELLS_PER_JOB = 1 << 26
 
 def score_matrix(plans: Plans, queries: Sequence[Codes], targets: Sequence[Codes], threads: int) -> Scores:
     """Each query against each target. A job takes targets of like length, which fill SIMD lanes well."""
-    longest_first = np.argsort([-len(target) for target in targets], kind="stable").tolist()
+    widths = np.fromiter(map(len, targets), np.intp, len(targets))
+    longest_first = np.argsort(-widths, kind="stable").tolist()
     width = min(_TARGETS_PER_JOB, _share(len(queries) * len(targets), threads))
     columns = _cut(longest_first, width + -width % _WIDEST_GROUP if width > _WIDEST_GROUP else width)
     rows = _cut(list(range(len(queries))), min(_QUERIES_PER_JOB, _share(len(queries) * len(columns), threads)))
     found = np.empty((len(queries), len(targets)))
 
     def job(own_columns: list[int], own_rows: list[int]) -> None:
-        lengths = {len(queries[row]) for row in own_rows} | {len(targets[column]) for column in own_columns}
+        lengths = {len(queries[row]) for row in own_rows} | set(widths[own_columns].tolist())
         used = {plans[length] for length in lengths}
         blocks = {(used.pop(), tuple(own_rows)): own_columns} if len(used) == 1 else {}
         for row, column in () if blocks else product(own_rows, own_columns):

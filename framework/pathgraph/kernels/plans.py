@@ -87,6 +87,7 @@ class Plans(dict[int, Plan]):
         self._letters = alphabets[0].letters, alphabets[1].letters
         self._exact: dict[int, Plan] = {}
         self._bounds: dict[int, tuple[Solver, float] | None] = {}
+        self._agreements: dict[tuple[int, int], bool] = {}
         self._distinct: dict[Hashable, Plan] = {}
 
     def __missing__(self, longest: int) -> Plan:
@@ -102,11 +103,13 @@ class Plans(dict[int, Plan]):
         return plan
 
     def _agree(self, low: int, high: int) -> bool:
-        try:
-            a, b = self.exactly(low), self.exactly(high)
-        except PathgraphError:
-            return False
-        return (a.name, a.scale, a.solver.method) == (b.name, b.scale, b.solver.method)
+        if (low, high) not in self._agreements:
+            try:
+                methods = {(plan.name, plan.scale, plan.solver.method) for plan in map(self.exactly, (low, high))}
+            except PathgraphError:
+                methods = set()
+            self._agreements[low, high] = len(methods) == 1
+        return self._agreements[low, high]
 
     def exactly(self, longest: int) -> Plan:
         """The plan from the gap costs up to `longest`, and no further."""
