@@ -41,10 +41,12 @@ def scan() -> Iterator[Result]:
         profiles = (parasail.profile_create_sat(query, parasail.blosum62) for query in queries)
         return [[parasail.sw_striped_profile_sat(p, target, 12, 1).score for target in targets] for p in profiles]
 
-    def ours() -> Any:
-        return Aligner("blosum62", mode="local").scores(queries, targets).tolist()
+    def ours(threads: int = 1) -> Any:
+        return Aligner("blosum62", mode="local").scores(queries, targets, threads).tolist()
 
-    yield against("10 x 20,000 proteins, local", ours, {"pyopal": with_pyopal, "parasail": with_parasail}, _simd(3), 3)
+    yield against("10 x 20,000 proteins, local", ours, {"pyopal": with_pyopal, "parasail": with_parasail}, _simd(4), 5)
+    times = race({"one": ours, "two": partial(ours, threads=2)}, 7)
+    yield Result("The same on two threads", times["two"], "one thread", times["one"], 1.8)
 
 
 def pair() -> Iterator[Result]:
@@ -67,7 +69,7 @@ def pair() -> Iterator[Result]:
             ("traceback", "trace_", partial(traced, aligner)),
         ):
             peers = {name: partial(peer, name) for name in (f"{prefix}_{infix}{kind}" for kind in kinds)}
-            yield against(f"5 kb DNA pair, {mode}, {title}", ours, peers, _simd(2), 7)
+            yield against(f"5 kb DNA pair, {mode}, {title}", ours, peers, _simd(3), 7)
 
 
 def sabre() -> Iterator[Result]:

@@ -26,6 +26,7 @@ class Arithmetic:
 
 INTEGERS = Arithmetic("add({}, {})", "maximum({}, {})", "mark(bits, cell + {plane}, {second}, {first})", True)
 FLOATS = Arithmetic(INTEGERS.times, INTEGERS.plus, "mark(bits, cell + {plane}, lower({second}, tolerance), {first})")
+WRAPPING = Arithmetic("{} + {}", INTEGERS.plus, INTEGERS.record)
 SCALARS = Arithmetic("{} + {}", "max({}, {})", "decided |= ({second} - tolerance * abs({second}) > {first}) << {plane}")
 
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from pathgraph.kernels.cell import Cell, Weights
 from pathgraph.kernels.checkpoints import LongTrace, plan_cuts
 from pathgraph.kernels.lanes import FLOAT64, INT8, INT16, INT32, Lane, Packed, TooNarrowError
+from pathgraph.kernels.relative import FEWEST_CELLS, Relative
 from pathgraph.kernels.scan import Groups, Scan
 from pathgraph.kernels.stripes import Stripes
 from pathgraph.kernels.threads import WORK_PER_CALL
@@ -51,6 +53,9 @@ class Schedules:
         return self._rung(0, trace).kernel(trace, lookup=False, every_column=True).source
 
     def score(self, query: Codes, target: Codes) -> float:
+        is_long = len(query) * len(target) >= FEWEST_CELLS
+        if is_long and self._relative and (score := self._relative.score(query, target)) is not None:
+            return score
         gain, rung = self._gain(query, len(target)), 0
         while True:
             stripes = self._rung(rung, False)
@@ -81,19 +86,19 @@ class Schedules:
         longest_first, starts = np.argsort(-lengths, kind="stable"), lengths.cumsum() - lengths
         lanes = (INT8, *self._lanes) if self._whole and self._cell.kind == "local" else self._lanes
         laid_out: dict[Lane, tuple[bytes, Groups]] = {}  # Most queries scan the same targets.
-        falling, longest = lengths[longest_first], int(lengths.max(initial=0))
+        longest = int(lengths.max(initial=0))
         for query, row in zip(queries, found, strict=True):
-            gain, pending, sizes = self._gain(query, longest), longest_first, falling
-            for lane in lanes:
-                if len(chosen := pending[self._worth_scanning(len(query), sizes, lane, gain, False)]):
+            gain, pending = self._gain(query, longest), longest_first
+            for lane in (lane for lane in lanes if self._packed(lane).is_worth_trying(gain)):
+                if len(chosen := pending[self._worth_scanning(len(query), lengths[pending], lane, False)]):
                     scan, key = self._scan(lane, False), chosen.tobytes()
                     if lane not in laid_out or laid_out[lane][0] != key:
                         laid_out[lane] = key, scan.group([targets[at] for at in chosen.tolist()], starts[chosen])
                     row[chosen] = scan.scores(query, laid_out[lane][1], gain)
-                    if np.count_nonzero(is_open := np.isnan(row)) < FEWEST_FOR_SCAN:
-                        break
-                    pending = longest_first[is_open[longest_first]]
-                    sizes = lengths[pending]
+                # Past the stripes' own lanes, a wider kernel is compiled only for targets that overflowed.
+                pending = pending if lane is INT8 else chosen
+                if len(pending := pending[np.isnan(row[pending])]) < FEWEST_FOR_SCAN:
+                    break
         return found
 
     def scan_traces(self, query: Codes, targets: Sequence[Codes]) -> Iterator[tuple[int, Trace | None]]:
@@ -101,25 +106,27 @@ class Schedules:
         lengths = np.array([len(target) for target in targets])
         order, gain = np.argsort(-lengths, kind="stable"), self._gain(query, int(lengths.max()))
         lane = next(lane for lane in self._lanes if self._packed(lane).is_worth_trying(gain))
-        if chosen := order[self._worth_scanning(len(query), lengths[order], lane, gain, True)].tolist():
+        if chosen := order[self._worth_scanning(len(query), lengths[order], lane, True)].tolist():
             scan = self._scan(lane, True)
             groups = scan.group([targets[index] for index in chosen], (lengths.cumsum() - lengths)[chosen])
             for at, trace in scan.traces(query, groups, gain):
                 yield chosen[at], trace
 
+    @cached_property
+    def _relative(self) -> Relative | None:
+        return Relative.of(self._cell, self._weights, self._mode, self._memory) if self._whole else None
+
     def _is_long(self, stripes: Stripes, m: int, n: int) -> bool:
         most = min(self._memory, _WHOLE_TRACE_BYTES)
         return (m + 256) * (n + 256) * self._cell.planes > most and stripes.table_bytes(m, n) > most
 
-    def _worth_scanning(self, m: int, lengths: np.ndarray, lane: Lane, gain: float, trace: bool) -> slice:
+    def _worth_scanning(self, m: int, lengths: np.ndarray, lane: Lane, trace: bool) -> slice:
         """Of targets in falling order of length, those that are faster side by side than one by one.
 
         A group takes as long as its longest target, so outliers at the head are left to the stripes, and
         so is a last group that would be nearly empty.
         """
         if len(lengths) < FEWEST_FOR_SCAN or self._weights.tables.shape[2] >= 255:
-            return slice(0)
-        if not (packed := self._packed(lane)).is_worth_trying(gain):
             return slice(0)
         scan, stripes = self._scan(lane, trace), min(lane.count, self._lanes[0].count)
         budget = min(self._memory, _SCAN_TABLE_BYTES) if trace else self._memory
@@ -128,7 +135,7 @@ class Schedules:
         def pays(first: int) -> bool:
             group = lengths[first : first + lane.count].tolist()
             apart = (2 * (m // stripes) + 12) * (sum(group) + stripes * len(group)) + _CALL_IN_CELLS * len(group)
-            together = (m + 2 * len(packed.pairs)) * (group[0] + 1)
+            together = (m + 2 * len(self._packed(lane).pairs)) * (group[0] + 1)
             return together < min(apart, most) and scan.table_bytes(m, group[0]) <= budget
 
         first = next((at for at in range(len(lengths)) if pays(at)), len(lengths))

@@ -1,0 +1,151 @@
+"""The score of a long pair in 8-bit lanes, however large it grows. `relative_source` explains the schedule.
+
+Where a gap can open after any state, the best scores of nearby nodes are near each other. Take two that lie k letters
+apart in one sequence. The later is at least the earlier less a gap of k letters. It is at most the earlier plus k best
+pairs and a gap of k letters in the other sequence, since its path can be cut short and finished with such a gap.
+So the values of a small enough tile fit a byte, and no sum needs a check.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathgraph.jit import Kernel
+from pathgraph.kernels.cell import Arrival, Cell, Choice, Node, Start, Sum, Weights
+from pathgraph.kernels.lanes import INT8, INT32, LOOKUP_ENTRIES, instruction_set
+from pathgraph.kernels.memory import allocate
+from pathgraph.kernels.relative_source import relative_source
+from pathgraph.kernels.stripes_source import columns_per_step
+from pathgraph.kernels.threads import WORK_PER_CALL, checkpoint
+from pathgraph.model import Codes, Mode
+from pathgraph.model.record import DELETION, INSERTION, Step
+
+FEWEST_CELLS = 1 << 21
+_LOWEST = 8  # Rows of a tile. With fewer, handing its borders on costs what the narrow lanes save.
+_BYTES_PER_CARRY = 24  # For each letter, while the borders are worked out.
+
+Integers = NDArray[np.int64]
+
+
+class Piece(NamedTuple):
+    """An affine gap cost, and the carry that holds it."""
+
+    carry: int
+    step: Step
+    first: int
+    further: int
+
+
+@lru_cache(maxsize=64)
+def _kernel(cell: Cell, columns: int) -> Kernel:
+    return Kernel(f"one long pair, {INT8.count} x int8", relative_source(cell, columns))
+
+
+class Relative:
+    """Runs the schedule for one set of whole weights."""
+
+    def __init__(self, cell: Cell, weights: Weights, pieces: Sequence[Piece], mode: Mode, memory: int) -> None:
+        self._cell, self._weights, self._pieces, self._mode, self._memory = cell, weights, pieces, mode, memory
+        self._columns = columns_per_step(cell, lookup=True, every_column=False)
+        self._is_free = {INSERTION: mode.local or mode.query_start, DELETION: mode.local or mode.target_start}
+
+    @classmethod
+    def of(cls, cell: Cell, weights: Weights, mode: Mode, memory: int) -> Self | None:
+        """None unless this CPU has `lookup`, and each gap is affine, blind to letters and free to follow any state."""
+        if cell.kind == "grid" or cell.rows or cell.columns or not instruction_set().has_lookup:
+            return None
+        if weights.costs.min(initial=0) < -INT8.top:
+            return None
+        diagonal, costs = cell.carries[0].value, {f"cost{at}": -cost for at, cost in enumerate(weights.costs.tolist())}
+        best = diagonal.second if isinstance(diagonal, Choice) and diagonal.first == Start() else diagonal
+        pieces = []
+        for index, carry in enumerate(cell.carries[1:], 1):
+            ways = (carry.value.first, carry.value.second) if isinstance(carry.value, Choice) else (carry.value,)
+            after: dict[Node, float] = {way.value: costs[way.weight] for way in ways if isinstance(way, Sum)}
+            if len(after) < len(ways) or best not in after or after.keys() - {best, Arrival(index)}:
+                return None
+            pieces.append(Piece(index, carry.step, int(after[best]), int(min(after.values()))))
+        has_both = {piece.step for piece in pieces} == {INSERTION, DELETION}
+        return cls(cell, weights, pieces, mode, memory) if has_both else None
+
+    def score(self, query: Codes, target: Codes) -> float | None:
+        """The best score, or None if the pair is too short to gain by this, or its scores too varied or too large."""
+        m, n, lanes = len(query), len(target), INT8.count
+        if min(m, n) < _LOWEST * lanes or _BYTES_PER_CARRY * len(self._cell.carries) * (m + n) > self._memory:
+            return None
+        pairs = self._pairs(int(query.max()) + 1, int(target.max()) + 1)
+        if pairs is None or (tallest := self._tallest(pairs)) < _LOWEST or pairs.max() * min(m, n) > INT32.top:
+            return None
+        bands = -(-m // (lanes * tallest))
+        height = -(-m // (lanes * bands))
+        return self._fill(query, target, pairs, height, -(-m // (lanes * height)))
+
+    def _pairs(self, height: int, width: int) -> Integers | None:
+        """The scores of the first letters of each alphabet, after the null, if they fit one register.
+
+        A pair that scores less than two gaps is never used, so it is raised to that. A null letter scores as little,
+        or 0 where paths may start on its border. Either way, the rows and columns of nulls repeat the border.
+        """
+        if (height + 1) * (width + 1) > LOOKUP_ENTRIES:
+            return None
+        useless = -sum(min(p.first for p in self._pieces if p.step == step) for step in (INSERTION, DELETION))
+        pairs = np.zeros((height + 1, width + 1), np.int64)
+        pairs[1:, 1:] = self._weights.tables[0, :height, :width].clip(useless, INT8.top)
+        pairs[1:, 0], pairs[0, 1:] = (0 if self._is_free[step] else useless for step in (INSERTION, DELETION))
+        return pairs
+
+    def _tallest(self, pairs: Integers) -> int:
+        """The most rows of a tile whose values all fit. The outermost that it reads is a row above its first."""
+        opening = max(piece.first - piece.further for piece in self._pieces)
+        slope = max(1, pairs.max() + max(piece.further for piece in self._pieces))
+        below_best = -2 * self._weights.costs.min() - pairs.min()
+        return 2 * (int((INT8.top - 2 * opening - below_best) // slope) - self._columns - 1)
+
+    def _fill(self, query: Codes, target: Codes, pairs: Integers, height: int, bands: int) -> float:
+        """Nulls lead both sequences, so that the last row ends a band and the last column ends a step."""
+        cell, mode, lanes, columns = self._cell, self._mode, INT8.count, self._columns
+        m, n, rows, groups = len(query), len(target), bands * height * lanes, -(-len(target) // columns)
+        keys, letters = np.zeros(rows, np.uint8), np.zeros((groups + 2 * lanes - 1, columns), np.uint8)
+        end = (groups + lanes - 1) * columns
+        keys[rows - m :], letters.ravel()[end - n : end] = (query + 1) * pairs.shape[1], target + 1
+        (side, corner_below), (top, corner_right) = self._border(INSERTION, rows, m), self._border(DELETION, end, n)
+        edge, ends = np.zeros((letters.size, len(cell.carries)), np.int8), np.zeros(rows, np.int8)
+        edge[:end] = top[1:]
+        edge[: end + 1, 0] = top[:, 0]  # A column's diagonal comes from the column before.
+        table = np.zeros(LOOKUP_ENTRIES, np.int8)
+        table[: pairs.size] = pairs.ravel()
+        inputs = keys, letters[::-1].T.copy(), table, self._weights.costs.astype(np.int8), side
+        outputs = edge.reshape(*letters.shape, -1), ends, mode.query_end
+        sizes = height * len(cell.kept), height, len(cell.carries), 1, 1
+        scratch = allocate([(kind, size * lanes) for kind, size in zip("bBbii", sizes, strict=True)])
+        score, together = 0, WORK_PER_CALL // (height * n) + 1
+        for first in range(0, bands, together):
+            checkpoint()
+            span = height, first, min(first + together, bands)
+            score = max(score, _kernel(cell, columns).run(*inputs, *outputs, *scratch, *span))
+        if mode.local:
+            return float(score)
+        last_row = _unwrapped(corner_below, edge[end - n + 1 : end + 1, 0])
+        score = last_row.max() if mode.target_end else last_row[-1]
+        return float(max(score, _unwrapped(corner_right, ends).max()) if mode.query_end else score)
+
+    def _border(self, along: Step, nodes: int, letters: int) -> tuple[NDArray[np.int8], int]:
+        """The carries out of the first column or row, led by nulls that repeat the corner, and its last score."""
+        carries, counts = np.zeros((nodes + 1, len(self._cell.carries)), np.int8), np.arange(letters + 1)
+        pieces = [piece for piece in self._pieces if piece.step == along and not self._is_free[along]]
+        runs = {piece.carry: -piece.first - piece.further * counts for piece in pieces}  # Each reaches the next node.
+        scores = np.zeros_like(counts)
+        scores[1:] = reduce(np.maximum, runs.values())[:-1] if runs else 0
+        carries[nodes - letters :, 0] = scores
+        for carry, _, first, _ in self._pieces:
+            carries[: nodes - letters, carry] = -first
+            carries[nodes - letters :, carry] = np.maximum(opened := scores - first, runs.get(carry, opened))
+        return carries, int(scores[-1])
+
+
+def _unwrapped(first: int, later: NDArray[np.int8]) -> Integers:
+    """The scores along a row or column, from the first and from the others modulo 256."""
+    return np.cumsum(np.append(first, np.diff(later, prepend=np.int64(first).astype(np.int8))))

@@ -1,0 +1,72 @@
+"""Long pairs in bytes, against lanes that are wide enough for every score."""
+
+import pytest
+
+from oracles import FREE_ENDS, biopython, mutate, parsed, random_letters, random_rules, seeded
+from pathgraph.kernels.cell import build_cell
+from pathgraph.kernels.lanes import INT8, INT32, Packed, instruction_set
+from pathgraph.kernels.relative import Relative
+from pathgraph.kernels.states import as_pairs_and_gaps, runs_as_states
+from pathgraph.kernels.stripes import Stripes
+from pathgraph.model import Mode
+from pathgraph_align import Aligner
+
+pytestmark = pytest.mark.skipif(not instruction_set().has_lookup, reason="this CPU has no byte lookup")
+
+MODES = [Mode.parse("local"), *(Mode(**dict.fromkeys(ends, True)) for ends in FREE_ENDS)]
+
+
+def parts(text, mode):
+    model = as_pairs_and_gaps(runs_as_states(parsed(text).lower(mode, 64)), mode)
+    return build_cell(model, mode)
+
+
+def check(text, mode, pairs):
+    cell, weights = parts(text, mode)
+    ours, wide = (
+        Relative.of(cell, weights, mode, 1 << 30),
+        Stripes(Packed(cell, weights, INT32, mode, True), 0, 1 << 30),
+    )
+    for pair in pairs:
+        codes = list(map(parsed(text).alphabet.encode, pair))
+        assert ours.score(*codes) == wide.score(*codes, 1 << 20), (mode, *map(len, pair))
+
+
+@pytest.mark.parametrize("match", [0, 2, 9])
+def test_the_steepest_scores_fit_the_tallest_tiles(match):
+    """Along a run of matches scores change as fast as they can, and the query's length makes each tile full."""
+    text = f'alphabet "ABC"\nscore(a, b) = if a == b then {match} else -300\ngap(k) = 4 + k'
+    for mode in MODES[0], MODES[1], MODES[-1]:
+        relative = Relative.of(*parts(text, mode), mode, 0)
+        m = relative._tallest(relative._pairs(3, 3)) * INT8.count
+        half = m // 2
+        pairs = [("A" * (m - 1) + "C", "A" * m + "C"), ("A" * half + "C" * half, "C" * 700 + "A" * 700)]
+        check(text, mode, [*pairs, ("C" * 2 * m, "B" * 601), ("C" * half + "A" * half, "B" * half + "A" * half + "C")])
+
+
+@pytest.mark.parametrize("gaps", [["affine"], ["linear"], ["two pieces", "constant"]], ids=str)
+def test_every_mode_at_lengths_around_a_band(gaps):
+    rng = seeded(gaps)
+    for mode in MODES:
+        text, pairs = random_rules(rng, *gaps).text.replace("3 * k", "2 * k"), []
+        for m in 512, 513, rng.randrange(514, 1500), 1024, 1025:
+            query = random_letters(rng, "ABC", m)
+            flanks = (random_letters(rng, "AB", rng.choice([0, 1, 300])) for _ in range(2))
+            pairs.append((query, mutate(rng, query[rng.choice([0, 200]) :], "ABC").join(flanks).ljust(512, "C")))
+        check(text, mode, [*pairs, *(pair[::-1] for pair in pairs)])
+
+
+@pytest.mark.parametrize("mode", ["local", ()], ids=str)
+def test_the_aligner_agrees_with_biopython_past_16_bits(mode):
+    rng = seeded("aligner")
+    rules, query = random_rules(rng, "affine"), random_letters(rng, "ABC", 12_000)
+    target = mutate(rng, query, "ABC", 0.02)
+    assert rules.aligner(mode).score(query, target) == biopython(rules, mode).score(query, target) > 2**15
+
+
+@pytest.mark.parametrize("gap", ["60 + k", "300 + k", "1 + 5 * (k - 1)", "5 + k\nspace(a) = a == 'A'", "inf"])
+def test_other_gap_costs_take_wider_lanes(gap):
+    text = f"alphabet dna\nscore(a, b) = if a == b then 2 else -3\ngap(k) = {gap}".replace("'", '"')
+    query = random_letters(rng := seeded(gap), "ACGT", 1500)
+    target = mutate(rng, query, "ACGT").ljust(1500, "A")[:1500]
+    assert Aligner(parsed(text)).score(query, target) == Aligner(parsed(text), solver="runs").score(query, target)
