@@ -70,7 +70,7 @@ def _call(builder: Any, name: str, *arguments: Any) -> Any:
 
 
 def _is_float(vector: Any) -> bool:
-    return isinstance(vector.type.element, ir.DoubleType)
+    return not isinstance(vector.type.element, ir.IntType)
 
 
 def _greater(builder: Any, a: Any, b: Any) -> Any:
