@@ -1,14 +1,11 @@
-"""Rooted trees from a matrix of distances, by UPGMA or neighbour joining. This needs nothing else of the package."""
+"""Guide trees from a matrix of distances, by UPGMA or neighbour joining."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pathgraph import compiled
-
 Floats = NDArray[np.float64]
-Edges = dict[int, dict[int, float]]
 
 
 @dataclass(frozen=True)
@@ -84,69 +81,10 @@ def neighbour_joining(distances: Floats) -> Tree:
     >>> neighbour_joining(np.array([[0.0, 3, 8], [3, 0, 9], [8, 9, 0]]))
     Tree(joins=((0, 1), (2, 3)), lengths=(1.0, 2.0, 4.5, 2.5, 0.0))
     """
-    if (n := len(distances)) == 1:
-        return Tree((), (0.0,))
-    table, nodes = np.array(distances, np.float64, order="C"), list(range(n))
-    totals, edges = table.sum(axis=1), {node: dict[int, float]() for node in range(2 * n - 2)}
-    for parent, count in enumerate(range(n, 2, -1), n):  # The `count` nodes that are left fill the table's corner.
-        b, a = _closest_neighbours(table, totals / (count - 2), count)
-        live, apart, last = table[:count, :count], table[a, b], count - 1
-        to_a = min(max(apart / 2 + (totals[a] - totals[b]) / (2 * count - 4), 0), max(apart, 0))
-        _link(edges, parent, nodes[a], to_a)
-        _link(edges, parent, nodes[b], apart - to_a)
-        joined = (live[a] + live[b] - apart) / 2
-        totals[:count] += joined - live[a] - live[b]
-        live[a], live[:, a], totals[a], nodes[a] = joined, joined, joined.sum(), parent
-        live[b] = live[last]
-        live[:, b], totals[b], nodes[b] = live[:, last], totals[last], nodes[last]
-    _link(edges, nodes[0], nodes[1], table[0, 1])
-    return _rooted(edges, _midpoint(edges, n), n)
+    import pathgraph_trees as trees
 
-
-@compiled
-def _closest_neighbours(table: Floats, means: Floats, count: int) -> tuple[int, int]:
-    least, found = np.inf, (1, 0)
-    for row in range(1, count):
-        bound = least + means[row]
-        for column in range(row):
-            if table[row, column] - means[column] < bound:
-                bound = table[row, column] - means[column]
-                least, found = bound - means[row], (row, column)
-    return found
-
-
-def _link(edges: Edges, a: int, b: int, length: float) -> None:
-    edges[a][b] = edges[b][a] = max(float(length), 0.0)
-
-
-def _walk(edges: Edges, start: int) -> dict[int, tuple[int, float]]:
-    """Each node's parent and depth as seen from `start`, parents first."""
-    seen, waiting = {start: (start, 0.0)}, [start]
-    for node in waiting:
-        for other in edges[node].keys() - {seen[node][0]}:
-            seen[other] = node, seen[node][1] + edges[node][other]
-            waiting.append(other)
-    return seen
-
-
-def _midpoint(edges: Edges, leaves: int) -> int:
-    """Put a new node halfway along the longest path between leaves, and return it."""
-    seen = _walk(edges, 0)
-    seen = _walk(edges, one_end := max(range(leaves), key=lambda leaf: seen[leaf][1]))
-    node = max((leaf for leaf in range(leaves) if leaf != one_end), key=lambda leaf: seen[leaf][1])
-    half, root = seen[node][1] / 2, len(edges)
-    while seen[parent := seen[node][0]][1] > half:
-        node = parent
-    del edges[node][parent], edges[parent][node]
-    edges[root] = {}
-    _link(edges, root, node, seen[node][1] - half)
-    _link(edges, root, parent, half - seen[parent][1])
-    return root
-
-
-def _rooted(edges: Edges, root: int, leaves: int) -> Tree:
-    seen = _walk(edges, root)
-    inner = [node for node in reversed(seen) if node >= leaves]
-    numbers = {node: number for number, node in enumerate([*range(leaves), *inner])}
-    children = (sorted(numbers[child] for child in edges[node] if child != seen[node][0]) for node in inner)
-    return Tree(tuple((a, b) for a, b in children), tuple(edges[node].get(seen[node][0], 0.0) for node in numbers))
+    if len(distances) < 3:
+        return upgma(distances)
+    names = list(map(str, range(len(distances))))
+    joins, lengths = trees.root_at_midpoint(trees.neighbour_joining(trees.Distances(distances, names))).joins(names)
+    return Tree(tuple((a, b) for a, b in joins), tuple(max(length, 0.0) for length in lengths))
