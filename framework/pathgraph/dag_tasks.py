@@ -36,6 +36,8 @@ class Graph:
 def order(edges: Path) -> Table:
     """List a graph's nodes in topological order, or name a cycle.
 
+    Example: pathgraph dag order edges.tsv
+
     Args:
         edges: A file with a line 'FROM TO [WEIGHT]' for each edge, between tabs, commas or blanks.
     """
@@ -57,7 +59,10 @@ def path(graph: Graph, *, k: int = 1, shortest: bool = False) -> Table:
 
 
 def count(graph: Graph, *, temperature: float = 1) -> Table:
-    """Count all paths and the longest ones, and sum exp(weight / temperature) over them."""
+    """Count all paths and the longest ones, and sum exp(weight / temperature) over them.
+
+    Example: pathgraph dag count edges.tsv --source a --sink z
+    """
     check_temperature(temperature)
     whole, ends = _read_edges(graph.edges), (graph.source, graph.sink)
     longest, optima = dag.total(whole, *ends, "optima")
@@ -67,7 +72,10 @@ def count(graph: Graph, *, temperature: float = 1) -> Table:
 
 
 def marginals(graph: Graph, *, temperature: float = 1) -> Table:
-    """Give each edge's chance of being on a path drawn by exp(weight / temperature)."""
+    """Give each edge's chance of being on a path drawn by exp(weight / temperature).
+
+    Example: pathgraph dag marginals edges.tsv --temperature 2
+    """
     whole, columns = _read_edges(graph.edges), ("tail", "head", "weight", "probability")
     chances = dag.marginals(whole, graph.source, graph.sink, temperature).tolist()
     return Table(columns, [dict(zip(columns, (*e, p), strict=True)) for e, p in zip(whole.edges, chances, strict=True)])
@@ -75,6 +83,8 @@ def marginals(graph: Graph, *, temperature: float = 1) -> Table:
 
 def grid(down: Path, right: Path, *, diagonal: Path | None = None, k: int = 1, shortest: bool = False) -> Table:
     """Find the heaviest walks across a grid of weights, from its top left to its bottom right.
+
+    Example: pathgraph dag grid down.csv right.csv --k 3
 
     Args:
         down: A table of numbers: the weight of going down from each node.

@@ -26,7 +26,10 @@ class Listing(Table):
 
 
 def plugins() -> Listing:
-    """List the installed plugins and what each one adds."""
+    """List the installed plugins and what each one adds.
+
+    Example: pathgraph plugins --format tsv
+    """
     registry = installed()
     found = [(entry.plugin, kind, name) for kind in KINDS for name, entry in registry.catalogue(kind).entries.items()]
     found += registry.problems

@@ -37,6 +37,8 @@ def count(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
 def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100) -> Alignments:
     """List the best alignments of each pair.
 
+    Example: pathgraph optima HEAGAWGHEE PAWHEAE --limit 5
+
     Args:
         limit: The most to list for a pair; 0 for all. 'pathgraph count' says how many there are.
     """
@@ -52,6 +54,8 @@ def optima(sources: Sources, scoring: Scoring, paths: Paths, *, limit: int = 100
 def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> Alignments:
     """List the k best alignments of each pair, the best first.
 
+    Example: pathgraph k-best HEAGAWGHEE PAWHEAE --k 3
+
     Args:
         k: How many.
     """
@@ -60,6 +64,8 @@ def k_best(sources: Sources, scoring: Scoring, paths: Paths, *, k: int = 10) -> 
 
 def near_optimal(sources: Sources, scoring: Scoring, paths: Paths, *, delta: float = 0) -> Table:
     """List the letter pairs of the alignments close to the best, and mark those that all of them have.
+
+    Example: pathgraph near-optimal HEAGAWGHEE PAWHEAE --delta 5
 
     Args:
         delta: How far from the best score an alignment may be.
@@ -75,7 +81,10 @@ def near_optimal(sources: Sources, scoring: Scoring, paths: Paths, *, delta: flo
 
 
 def partition(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
-    """Give the logarithm of the total weight of all alignments of each pair."""
+    """Give the logarithm of the total weight of all alignments of each pair.
+
+    Example: pathgraph partition HEAGAWGHEE PAWHEAE --temperature 3
+    """
     work, metrics = Pairs(sources, scoring, paths), {"log_partition": True}
     return pair_table(work, ("log_partition",), lambda a, q, t: [(a.log_partition(q, t, temperature),)], metrics)
 
@@ -86,7 +95,7 @@ def posteriors(
     paths: Paths,
     *,
     temperature: float = 1,
-    at_least: float = 0.01,
+    threshold: float = 0.01,
     plot: OutputPath | None = None,
 ) -> Table:
     """Give the chance that each two letters are paired.
@@ -94,7 +103,7 @@ def posteriors(
     Example: pathgraph posteriors HEAGAWGHEE PAWHEAE --scheme pair-hmm --plot pairs.png
 
     Args:
-        at_least: Leave out smaller chances.
+        threshold: Leave out smaller chances.
         plot: Also draw a heat map of one pair, as PNG, SVG or PDF.
     """
     work = Pairs(sources, scoring, paths)
@@ -106,14 +115,17 @@ def posteriors(
         return (
             []
             if chances is None
-            else [(i, j, chances.item(i, j)) for i, j in np.argwhere(chances >= at_least).tolist()]
+            else [(i, j, chances.item(i, j)) for i, j in np.argwhere(chances >= threshold).tolist()]
         )
 
     return pair_table(work, (*_PAIR_COLUMNS, "probability"), lambda a, q, t: rows(a.posteriors(q, t, temperature)))
 
 
 def mea(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Alignments:
-    """Align for maximum expected accuracy. The score is the expected number of right letter pairs."""
+    """Align for maximum expected accuracy. The score is the expected number of right letter pairs.
+
+    Example: pathgraph mea HEAGAWGHEE PAWHEAE --scheme pair-hmm
+    """
     return Alignments.each(
         Pairs(sources, scoring, paths), lambda a, q, t: [a.mea(q, t, temperature)], is_distance=False
     )
@@ -124,6 +136,8 @@ def sample(
 ) -> Alignments:
     """Draw alignments at random, each in proportion to its weight.
 
+    Example: pathgraph sample HEAGAWGHEE PAWHEAE --count 5 --temperature 3 --seed 1
+
     Args:
         count: How many for each pair.
     """
@@ -131,7 +145,10 @@ def sample(
 
 
 def gradient(sources: Sources, scoring: Scoring, paths: Paths, *, temperature: float = 1) -> Table:
-    """Give the derivative of the log partition by each param, and by each matrix entry that is in use."""
+    """Give the derivative of the log partition by each param, and by each matrix entry that is in use.
+
+    Example: pathgraph gradient HEAGAWGHEE PAWHEAE --temperature 3
+    """
 
     def rows(slopes: Mapping[str, float | Matrix] | None) -> Iterator[tuple[str, str | None, str | None, float]]:
         for name, slope in (slopes or {}).items():
@@ -188,7 +205,10 @@ def table(sources: Sources, scoring: Scoring, paths: Paths, *, plot: OutputPath 
 
 
 def graph(sources: Sources, scoring: Scoring, paths: Paths) -> Table:
-    """Write one pair's path graph as a list of edges from 'source' to 'sink', which 'pathgraph dag' reads."""
+    """Write one pair's path graph as a list of edges from 'source' to 'sink', which 'pathgraph dag' reads.
+
+    Example: pathgraph graph GATT GAT --output edges.tsv
+    """
     if paths.band is not None:
         raise PathgraphError("the path graph is always whole", hint="leave out --band")
     query, target, aligner = Pairs(sources, scoring, paths).only()

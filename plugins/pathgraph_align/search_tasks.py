@@ -29,6 +29,8 @@ def local_alignments(sources: Sources, scoring: Scoring, *, threshold: float, li
 def repeats(sequences: PathOrText, scoring: Scoring, *, threshold: float, limit: int = 0) -> Alignments:
     """Find inexact repeats within each sequence, the best first.
 
+    Example: pathgraph repeats proteins.fa --threshold 60
+
     Args:
         sequences: A sequence file, - for standard input, or the letters themselves.
         threshold: The least score to report.
@@ -51,6 +53,8 @@ def occurrences(sources: Sources, scoring: Scoring, *, threshold: float) -> Alig
 
 def extend(sources: Sources, scoring: Scoring, *, drop: float) -> Alignments:
     """Extend an alignment from the start of both sequences by X-drop, which is a heuristic.
+
+    Example: pathgraph extend GATTACAGGG GATTACACCC --drop 5
 
     Args:
         drop: How far below its best score so far a path may fall.
@@ -79,6 +83,8 @@ def circular(sources: Sources, scoring: Scoring) -> Alignments:
     """Align each query globally with the best rotation of a circular target.
 
     The target's positions count from the rotation.
+
+    Example: pathgraph circular plasmid.fa reference.fa
     """
     work = Pairs(sources, scoring, Paths(mode="global"))
     if work.scheme.tracks:

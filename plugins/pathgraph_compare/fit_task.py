@@ -35,7 +35,7 @@ def fit(
     mode: str | None = None,
     free_ends: str = "",
     selection: Selection = _USUAL,
-    steps: int = 100,
+    iterations: int = 100,
     memory: str = "1G",
     threads: int = 1,
 ) -> Table:
@@ -56,10 +56,10 @@ def fit(
         temperature: Keep to this temperature. By default it is learnt.
         mode: global, local, fit or overlap. Default: the scheme's.
         free_ends: Any of query-start, query-end, target-start and target-end, between commas.
-        steps: Stop after so many steps, even if the loss is still falling.
+        iterations: Stop after so many iterations, even if the loss is still falling.
         memory: The budget of each thread for tables, such as 256M.
     """
-    _check(scheme, output, shrinkage, miss_cost, steps)
+    _check(scheme, output, shrinkage, miss_cost, iterations)
     names = _to_learn(scheme, params, matrix)
     learner = Learner(mode, free_ends, miss_cost, memory, thread_count(threads))
     if not names and temperature is not None:
@@ -70,8 +70,9 @@ def fit(
     if not training:
         raise PathgraphError(f"the scheme {scheme.name} forbids every alignment of the rows")
     if temperature is None:
-        before = learner.fit(Unknowns(before, (), True), training, 0, steps)
-    after = learner.fit(Unknowns(before, names, temperature is None), training, shrinkage, steps) if names else before
+        before = learner.fit(Unknowns(before, (), True), training, 0, iterations)
+    unknowns = Unknowns(before, names, temperature is None)
+    after = learner.fit(unknowns, training, shrinkage, iterations) if names else before
     _tell(before, after, names)
     if output is not None:
         pairs = sum(len(family.pairs) for family in training)
@@ -80,7 +81,7 @@ def fit(
     return _report(learner, {"before": before, "after": after}, {"training": training, "held out": held_out})
 
 
-def _check(scheme: Scheme, output: Path | None, shrinkage: float, miss_cost: float, steps: int) -> None:
+def _check(scheme: Scheme, output: Path | None, shrinkage: float, miss_cost: float, iterations: int) -> None:
     if scheme.tracks or scheme.alphabets[0] is not scheme.alphabets[1]:
         needs = "tracks" if scheme.tracks else "two alphabets"
         raise PathgraphError(f"the scheme {scheme.name} needs {needs}, which a reference alignment does not have")
@@ -88,8 +89,8 @@ def _check(scheme: Scheme, output: Path | None, shrinkage: float, miss_cost: flo
         raise PathgraphError(f"the 'shrinkage' must be 0 or more, not {shrinkage:g}")
     if not 0.001 <= miss_cost <= 100:
         raise PathgraphError(f"the 'miss_cost' must be from 0.001 to 100, not {miss_cost:g}")
-    if steps < 1:
-        raise PathgraphError(f"'steps' must be at least 1, not {steps}")
+    if iterations < 1:
+        raise PathgraphError(f"'iterations' must be at least 1, not {iterations}")
     if output is not None and (output.is_dir() or str(output) == "-" or not output.parent.is_dir()):
         raise PathgraphError("cannot write a scheme there", Place(str(output)), "name a file in a folder that exists")
 

@@ -49,7 +49,7 @@ class Learner:
             kept += [replace(family, pairs=pairs)] * bool(pairs)
         return kept
 
-    def fit(self, unknowns: Unknowns, families: Sequence[Family], shrinkage: float, steps: int) -> Setting:
+    def fit(self, unknowns: Unknowns, families: Sequence[Family], shrinkage: float, iterations: int) -> Setting:
         """The setting of least loss, by L-BFGS. `shrinkage` charges for moving a matrix."""
         from scipy.optimize import minimize
 
@@ -73,17 +73,19 @@ class Learner:
             best = (loss, changes) if loss < best[0] else best
             return loss, units * (slopes.mean(axis=0) + 2 * stiffness * changes)
 
-        with progress("fitting", steps) as advance:
-            options = {"maxiter": steps, "maxfun": 3 * steps + 20, "maxcor": 30, "ftol": _SETTLED, "gtol": 1e-7}
+        with progress("fitting", iterations) as advance:
+            limits = {"maxiter": iterations, "maxfun": 3 * iterations + 20}
+            options = limits | {"maxcor": 30, "ftol": _SETTLED, "gtol": 1e-7}
             found = minimize(objective, zeros, method="L-BFGS-B", jac=True, options=options, callback=_each(advance))
         if found.status == 1:
-            log.warning("the loss was still falling after %d steps; --steps allows more", found.nit)
+            log.warning("the loss was still falling after %d iterations; --iterations allows more", found.nit)
         return unknowns.at(best[1], rounded=True)
 
     def judge(self, setting: Setting, families: Sequence[Family]) -> list[dict[str, Any]]:
         """For each family its loss, and the recall of the best alignments and of posterior decoding."""
         aligner = Aligner(setting.scheme, self.mode, free_ends=self.free_ends, memory=self.memory)
-        decodings = {"posterior_recall": partial(aligner.mea, temperature=setting.temperature), "recall": aligner.align}
+        posterior = partial(aligner.mea, temperature=setting.temperature)
+        decodings: dict[str, Callable[[str, str], Any]] = {"posterior_recall": posterior, "recall": aligner.align}
 
         def recalls(family: Family) -> dict[str, float]:
             return {name: fmean(_recall(pair, decode) for pair in family.pairs) for name, decode in decodings.items()}

@@ -19,23 +19,23 @@ class Families(Table):
 
 
 def simulate(
-    simulation: Simulation, *, families: int = 1, alphabet: str = "protein", out: OutputPath | None = None
+    simulation: Simulation, *, count: int = 1, alphabet: str = "protein", out: OutputPath | None = None
 ) -> Families:
     """Make related sequences together with their true alignment.
 
     'accuracy --simulate' makes the same families without any files.
 
-    Example: pathgraph simulate --families 20 --gap-lengths zipf:1.7 --out families
+    Example: pathgraph simulate --count 20 --gap-lengths zipf:1.7 --out families
 
     Args:
-        families: How many alignments to make.
+        count: How many alignments to make.
         alphabet: protein, dna, rna or a plugin's.
         out: Write each family as aligned FASTA to this folder too.
     """
     letters = registered("alphabets").require(alphabet)
     rows = [
         {"family": name, "record": record.name, "row": record.letters}
-        for number, name in enumerate(simulated_names(families))
+        for number, name in enumerate(simulated_names(count))
         for record in simulation.family(letters, number)
     ]
     if out is not None:

@@ -1,12 +1,12 @@
 """Tables of genes and of exons, and their formats."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
 from pathgraph import Table
+from pathgraph_seq import bed_line
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,11 @@ class Genes(Table):
         """The score is the identity in thousandths, and the thick part is what codes. Blanks become underscores."""
         for row in self.rows:
             (start, _), (_, end) = row["exons"][0], row["exons"][-1]
-            target, query = (re.sub(r"\s", "_", row[key]) for key in ("target", "query"))
             sizes = "".join(f"{last - first}," for first, last in row["exons"])
             offsets = "".join(f"{first - start}," for first, _ in row["exons"])
             score, thick = round(1000 * row.get("identity", 0)), (start, end if row.get("phases") else start)
-            cells = target, start, end, query, score, row["strand"], *thick, 0, len(row["exons"]), sizes, offsets
-            yield "\t".join(map(str, cells))
+            head = row["target"], start, end, row["query"], score, row["strand"]
+            yield bed_line(*head, *thick, 0, len(row["exons"]), sizes, offsets)
 
 
 def _feature(

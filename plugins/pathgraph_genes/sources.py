@@ -1,7 +1,6 @@
 """Reading the sequences that the tasks share."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from pathgraph import PathgraphError, registered
@@ -13,7 +12,7 @@ _KINDS = {"dna": "DNA", "protein": "a protein"}
 
 def read_records(path: Path, format: str | None) -> list[Record]:
     """Without the blanks of pasted sequences."""
-    return [replace(record, letters="".join(record.letters.split())) for record in read_sequences(path, format)]
+    return [record.without_blanks() for record in read_sequences(path, format)]
 
 
 def read_genome(path: Path, format: str | None, hint: str) -> dict[str, str]:

@@ -28,7 +28,7 @@ def splice(
     scheme: Scheme | None = None,
     mode: Literal["local", "fit"] | None = None,
     max_hits: int = Splicer.max_hits,
-    min_score: float | None = None,
+    threshold: float | None = None,
     min_share: float = Splicer.min_share,
     min_intron: int = Splicer.min_intron,
     max_span: int = Splicer.max_span,
@@ -49,7 +49,7 @@ def splice(
         scheme: A machine with moves labelled 'intron'. Default: splice-dna or splice-protein, by the letters.
         mode: local, or fit to align the whole query. Default: the scheme's.
         max_hits: The most copies of each query.
-        min_score: The least score of a copy. Default: 3 log2 of the query's length times that of both strands.
+        threshold: The least score of a copy. Default: 3 log2 of the query's length times that of both strands.
         min_share: The least score of a further copy, as a share of the best.
         min_intron: A shorter intron counts as a deletion.
         max_span: A copy that spans more bases may be found only in part.
@@ -66,7 +66,7 @@ def splice(
         scheme,
         mode=mode,
         max_hits=max_hits,
-        min_score=min_score,
+        threshold=threshold,
         min_share=min_share,
         min_intron=min_intron,
         max_span=max_span,

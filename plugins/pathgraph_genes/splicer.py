@@ -25,7 +25,7 @@ class Splicer:
         scheme: `splice-dna`, `splice-protein`, or the name or path of another, or a `Scheme`.
         mode: `local`, or `fit` for the whole query. Default: `fit` if the scheme says so, else `local`.
         max_hits: The most copies to find.
-        min_score: The least score of a copy. Default: 3 log2(mn), which chance hardly reaches under shipped schemes.
+        threshold: The least score of a copy. Default: 3 log2(mn), which chance hardly reaches under shipped schemes.
         min_share: The least score of a further copy, as a share of the best.
         min_intron: A shorter intron counts as a deletion.
         max_span: A copy that spans more bases may be found only in part.
@@ -41,7 +41,7 @@ class Splicer:
     _: KW_ONLY
     mode: Literal["local", "fit"] | None = None
     max_hits: int = 5
-    min_score: float | None = None
+    threshold: float | None = None
     min_share: float = 0.6
     min_intron: int = 20
     max_span: int = 250_000
@@ -53,8 +53,8 @@ class Splicer:
                 raise PathgraphError(f"{name!r} must be at least 1, not {value}")
         if not 0 <= self.min_share <= 1:
             raise PathgraphError(f"'min_share' is a share from 0 to 1, not {self.min_share:g}")
-        if self.min_score is not None and math.isnan(self.min_score):
-            raise PathgraphError("'min_score' must be a number")
+        if self.threshold is not None and math.isnan(self.threshold):
+            raise PathgraphError("'threshold' must be a number")
         if self.mode not in (None, "local", "fit"):
             raise PathgraphError(f"a gene is found in the mode local or fit, not {self.mode!r}")
         scheme, hint = self.aligner.scheme, "start from 'pathgraph explain splice-dna --format scheme'"
@@ -81,7 +81,7 @@ class Splicer:
         if not (query and any(genome.values())):
             return []
         cells = 2 * len(query) * sum(map(len, genome.values()))
-        least = 3 * math.log2(cells) if self.min_score is None else self.min_score
+        least = 3 * math.log2(cells) if self.threshold is None else self.threshold
         queue, order, genes = list[tuple[float, int, Region]](), count(), list[Gene]()
 
         def consider(region: Region) -> None:

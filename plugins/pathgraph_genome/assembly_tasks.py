@@ -110,19 +110,19 @@ def simulate(sequencing: Sequencing) -> Sequences:
     return Sequences(("read", "sequence"), ({"read": f"read{n}", "sequence": read} for n, read in reads), ("read",))
 
 
-def accuracy(sequencing: Sequencing, assembling: Assembling, *, repeats: int = 1) -> Table:
+def accuracy(sequencing: Sequencing, assembling: Assembling, *, count: int = 1) -> Table:
     """Assemble simulated reads, and judge the contigs against their source.
 
     A contig is wrong unless the source has an exact copy of it, and only such copies count as covered.
 
-    Example: pathgraph assembly accuracy --length 20000 --coverage 20 --k 25 --repeats 3
+    Example: pathgraph assembly accuracy --length 20000 --coverage 20 --k 25 --count 3
 
     Args:
-        repeats: How many sets of reads to simulate.
+        count: How many sets of reads to simulate.
     """
-    if repeats < 1:
-        raise PathgraphError(f"there must be 1 or more repeats, not {repeats}")
+    if count < 1:
+        raise PathgraphError(f"--count must be 1 or more, not {count}")
     genome, metrics = sequencing.records(), {"covered": True, "wrong": False, "n50": True, "contigs": False}
-    assemblies = (assembler.assemble(sequencing.reads(genome, n), **asdict(assembling)) for n in range(repeats))
+    assemblies = (assembler.assemble(sequencing.reads(genome, n), **asdict(assembling)) for n in range(count))
     rows = ({"repeat": n, **judge(assembly, genome)} for n, assembly in enumerate(assemblies, 1))
     return Table(("repeat", *metrics), rows, ("repeat",), metrics)

@@ -11,7 +11,7 @@ from pathgraph.model import Codes
 from pathgraph.scheme import Alphabet
 from pathgraph_genome import kmer_loops
 from pathgraph_genome.unitigs import Unitig
-from pathgraph_seq import Record
+from pathgraph_seq import Record, as_records
 
 LONGEST_K = 63
 
@@ -77,9 +77,7 @@ class KmerCounts:
 def _batches(reads: Iterable[object]) -> Iterator[Codes]:
     """The codes of many reads at a time, with an N between them."""
     dna, batch, size = registered("alphabets").require("dna"), [], 0
-    for number, read in enumerate(reads, 1):
-        if not isinstance(read, Record):
-            read = Record(str(number), read.decode("latin-1") if isinstance(read, bytes) else str(read))
+    for read in as_records(reads, lambda index: str(index + 1)):
         batch.append(read)
         if (size := size + len(read.letters) + 1) >= _BATCH:
             yield _encoded(dna, batch)

@@ -41,26 +41,26 @@ def overlaps(
     *,
     both_strands: bool = False,
     scheme: "Scheme | str | None" = None,
-    min_score: float | None = None,
+    threshold: float | None = None,
     threads: int = 1,
 ) -> Iterator[Overlap]:
     """For each ordered pair of different reads, the longest exact overlap, or under a `scheme` the best aligned one.
 
     Exact overlaps are looked up by their first `min_overlap` letters, so they take about O(letters + overlaps) time.
-    Under a scheme all pairs are scored, and `min_score` defaults to `min_overlap`.
+    Under a scheme all pairs are scored, and `threshold` defaults to `min_overlap`.
 
     >>> [(each.first, each.second, each.cigar) for each in overlaps(["TTACG", "ACGGA", "GGAC"], 3)]
     [(0, 1, '3M'), (1, 2, '3M')]
     """
     if min_overlap < 1:
         raise PathgraphError(f"the least overlap must be 1 or more, not {min_overlap}")
-    if min_score is not None and scheme is None:
+    if threshold is not None and scheme is None:
         raise PathgraphError("a least score is for overlaps under a scheme", hint="add --scheme dna")
     sides = 1 + both_strands
     nodes = [strand for read in reads for strand in (read, reverse_complement(read))[:sides]]
     # An overlap read on the other strand is the same overlap, so only one of the two is given.
     wanted = (lambda a, b: a >> 1 < b >> 1) if both_strands else (lambda a, b: a != b)
-    least = min_overlap if min_score is None else min_score
+    least = min_overlap if threshold is None else threshold
     found = _exact(nodes, wanted, min_overlap) if scheme is None else _aligned(nodes, wanted, scheme, least, threads)
     return (
         Overlap(a // sides, "+-"[a % sides], b // sides, "+-"[b % sides], m, n, score, cigar)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from pathgraph import PathgraphError, Table, dot_string
 from pathgraph_genome.assembler import Assembly
-from pathgraph_seq import Record
+from pathgraph_seq import Record, fasta_lines
 
-_WIDTH = 80
 _GFA_NAME = re.compile(r"(?!.*[+-],)[!-)+-<>-~][!-~]*")
 
 
@@ -26,8 +25,8 @@ class Sequences(Table):
     def as_fasta(self) -> Iterator[str]:
         name, *figures, _ = self.columns
         for row in self.rows:
-            yield " ".join([f">{row[name]}", *(f"{figure}={row[figure]}" for figure in figures)])
-            yield from (row["sequence"][at : at + _WIDTH] for at in range(0, len(row["sequence"]), _WIDTH))
+            title = " ".join([str(row[name]), *(f"{figure}={row[figure]}" for figure in figures)])
+            yield from fasta_lines([(title, row["sequence"])])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -93,7 +93,7 @@ def overlaps(
     min_overlap: int = 20,
     both_strands: bool = False,
     scheme: Scheme | None = None,
-    min_score: float | None = None,
+    threshold: float | None = None,
     threads: int = 1,
 ) -> Overlaps:
     """List the edges of an overlap graph: exact ones, or with --scheme aligned ones.
@@ -103,7 +103,7 @@ def overlaps(
     Args:
         min_overlap: The fewest letters that each read must have in an overlap.
         both_strands: Try the reverse complement of each read too.
-        min_score: The least score of an overlap under a scheme. Default: --min-overlap.
+        threshold: The least score of an overlap under a scheme. Default: --min-overlap.
     """
     reads = words.read()
     if scheme is not None and not scheme.alphabets[0].open:
@@ -111,7 +111,7 @@ def overlaps(
             scheme.alphabets[0].encode(read.letters, f"the read {read.name!r}", read.place)
     letters = [read.letters for read in reads]
     found = overlapping.overlaps(
-        letters, min_overlap, both_strands=both_strands, scheme=scheme, min_score=min_score, threads=threads
+        letters, min_overlap, both_strands=both_strands, scheme=scheme, threshold=threshold, threads=threads
     )
     rows = (vars(each) | {"first": reads[each.first].name, "second": reads[each.second].name} for each in found)
     columns = tuple(field.name for field in fields(overlapping.Overlap))

@@ -18,7 +18,7 @@ from pathgraph_msa.groups import Group, Indices, Pool
 from pathgraph_msa.guide import distances
 from pathgraph_msa.profiles import Profiles
 from pathgraph_msa.progressive import refined, up_the_tree
-from pathgraph_msa.reading import as_records
+from pathgraph_msa.reading import without_gaps
 from pathgraph_msa.rules import Rules, has_free_ends, scheme_for
 from pathgraph_msa.scores import score_between, sum_of_pairs
 from pathgraph_msa.trees import Tree, neighbour_joining, upgma
@@ -87,7 +87,7 @@ class MultipleAligner:
         Gaps in them are dropped first. For n sequences of length L, the guide tree takes O(n^2 L^2) time in SIMD
         lanes and O(n^2) memory, and the joins O(n L^2) time.
         """
-        records = as_records(sequences)
+        records = without_gaps(sequences)
         rules, codes = self._prepared(records)
         # Copies are aligned once, except in an exact sum, where each counts.
         keys = [at if self._exact else own.tobytes() for at, own in enumerate(codes)]

@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 from pathgraph import Table
 from pathgraph.scheme import Scheme
 from pathgraph_compare import family_names, read_family
-from pathgraph_msa.formats import fasta_lines
 from pathgraph_msa.reading import read_alignment
 from pathgraph_msa.rows import Rows
+from pathgraph_seq import fasta_lines
 
 
 def view(file: Path, *, input_format: str | None = None) -> Rows:
@@ -30,7 +30,7 @@ class Consensuses(Table):
     piped: ClassVar[str] = "fasta"
 
     def as_fasta(self) -> Iterator[str]:
-        return fasta_lines((row["alignment"] for row in self.rows), (row["consensus"] for row in self.rows))
+        return fasta_lines((row["alignment"], row["consensus"]) for row in self.rows)
 
 
 def consensus(files: list[Path], *, keep_gaps: bool = False, input_format: str | None = None) -> Consensuses:

@@ -1,22 +1,17 @@
 """Writing an alignment in the field's formats."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pathgraph import PathgraphError
 from pathgraph_msa.alignment import NULL, MultipleAlignment, as_points, as_text, folded
+from pathgraph_seq import fasta_lines
 
 log = logging.getLogger(__name__)
 
 _LINE = 60
-
-
-def fasta_lines(names: Iterable[str], rows: Iterable[str]) -> Iterator[str]:
-    for name, row in zip(names, rows, strict=True):
-        yield ">" + " ".join(name.split())
-        yield from (row[at : at + _LINE] for at in range(0, len(row), _LINE))
 
 
 def a2m_lines(alignment: MultipleAlignment) -> Iterator[str]:
@@ -29,7 +24,7 @@ def a2m_lines(alignment: MultipleAlignment) -> Iterator[str]:
         inserted = 2 * filled.sum(axis=0) < len(points)
     lower = np.where((upper >= ord("A")) & (upper <= ord("Z")), upper + 32, np.where(filled, upper, ord(".")))
     inserted &= (lower != upper).all(axis=0)  # A letter without a lower case, such as *, can only be a match.
-    return fasta_lines(alignment.names, map(as_text, np.where(inserted, lower, upper)))
+    return fasta_lines(zip(alignment.names, map(as_text, np.where(inserted, lower, upper)), strict=True))
 
 
 def clustal_lines(alignment: MultipleAlignment) -> Iterator[str]:

@@ -10,6 +10,7 @@ from typing import ClassVar, Self
 from pathgraph import PathgraphError, Table, suggest
 from pathgraph_msa import formats, views
 from pathgraph_msa.alignment import MultipleAlignment
+from pathgraph_seq import fasta_lines
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Rows(Table):
         return views.html_lines(self.alignment)
 
     def as_fasta(self) -> Iterator[str]:
-        return formats.fasta_lines(self.alignment.names, self.alignment.rows)
+        return fasta_lines(zip(self.alignment.names, self.alignment.rows, strict=True))
 
     def as_clustal(self) -> Iterator[str]:
         return formats.clustal_lines(self.alignment)

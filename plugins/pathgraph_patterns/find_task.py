@@ -37,7 +37,7 @@ def find(
     no_overlap: bool = False,
     algorithm: str = "auto",
     with_letters: bool = False,
-    count: bool = False,
+    count_only: bool = False,
     threads: int = 1,
 ) -> Matches:
     """Find patterns in sequences or text, exactly or with errors.
@@ -57,7 +57,7 @@ def find(
         algorithm: auto, automaton, aho-corasick, kmp, boyer-moore, karp-rabin, naive, bit-parallel or pigeonhole.
             It changes no result.
         with_letters: Add the letters of each match, as its strand has them.
-        count: Give only the number of matches of each pattern, and of records that have one.
+        count_only: Give only the number of matches of each pattern, and of records that have one.
     """
     if overlap and no_overlap:
         raise PathgraphError("give --overlap or --no-overlap, not both")
@@ -80,7 +80,7 @@ def find(
         algorithm=algorithm,
     )
     found = _search_all(finder, batches, threads)
-    if count:
+    if count_only:
         return Matches(("pattern", "matches", "records"), _counts(found, patterns), ("pattern",), {"matches": True})
     errors = "mismatches" if mismatches else "edits" if edits else None
     columns = (*COLUMNS, *filter(None, [errors]), *["letters"] * with_letters)

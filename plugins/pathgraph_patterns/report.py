@@ -31,7 +31,7 @@ class Matches(Table):
     def as_bed(self) -> Iterator[str]:
         """BED6. The score is the number of errors."""
         if "start" not in self.columns:
-            raise PathgraphError("BED holds places, not counts", hint="leave out --count")
+            raise PathgraphError("BED holds places, not counts", hint="leave out --count-only")
         for row in self.rows:
             errors = min(row.get("mismatches") or row.get("edits") or 0, _BEST_BED_SCORE)
             yield bed_line(row["record"], row["start"], row["end"], row["pattern"], errors, row["strand"])

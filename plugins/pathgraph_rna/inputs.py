@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from pathgraph import PathgraphError, PathOrText, check_picture
 from pathgraph.kernels import in_order, thread_count
@@ -99,19 +99,21 @@ class Method:
 
     Args:
         pseudoknots: Allow so many pairs of crossing helices: up to 4, for up to 200 bases.
-        mea: Give the structure of maximum expected accuracy, in place of the one with the best score.
-        temperature: For --mea, a structure's weight is exp(score / temperature).
+        decoding: Give the structure with the best score, or by posteriors that of maximum expected accuracy.
+        temperature: For posteriors, a structure's weight is exp(score / temperature).
     """
 
     _: KW_ONLY
     pseudoknots: int = 0
-    mea: bool = False
+    decoding: Literal["best", "posterior"] = "best"
     temperature: float = 1
 
     def predict(self, folder: Folder, rna: Molecule) -> Structure:
-        if self.mea and self.pseudoknots:
-            raise PathgraphError("--mea is for nested structures only", hint="leave out --pseudoknots")
-        return folder.mea(rna.letters, self.temperature) if self.mea else folder.fold(rna.letters, self.pseudoknots)
+        if self.decoding == "best":
+            return folder.fold(rna.letters, self.pseudoknots)
+        if self.pseudoknots:
+            raise PathgraphError("posteriors are for nested structures only", hint="leave out --pseudoknots")
+        return folder.mea(rna.letters, self.temperature)
 
 
 def structure_of(rna: Molecule) -> Structure:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pathgraph import PathgraphError, registered
 from pathgraph.scheme import Alphabet
 from pathgraph_rna.structure import Structure
+from pathgraph_seq import as_record
 
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.int64]
@@ -25,8 +26,7 @@ def alphabet() -> Alphabet:
 
 def encode(sequence: object) -> Numbers:
     """The codes of a str, bytes or Biopython Seq."""
-    letters = sequence.decode("latin-1") if isinstance(sequence, bytes) else str(sequence)
-    return alphabet().encode(letters).astype(np.int64)
+    return alphabet().encode(as_record(sequence).letters).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)

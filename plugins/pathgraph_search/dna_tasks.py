@@ -6,11 +6,10 @@ from typing import ClassVar
 
 import pathgraph_seq
 from pathgraph import PathgraphError, PathOrText, Table
-from pathgraph_search.inputs import Sample, as_records, checked, nucleotides, records_in
+from pathgraph_search.inputs import Sample, checked, nucleotides
 from pathgraph_search.orfs import open_reading_frames
-from pathgraph_seq import Record
+from pathgraph_seq import Record, fasta_lines, records_in
 
-_LINE_WIDTH = 60
 _FRAMES = (1, 2, 3, -1, -2, -3)
 
 
@@ -28,7 +27,7 @@ class Source:
     input_format: str | None = None
 
     def records(self) -> Iterator[Record]:
-        sample = Sample(as_records(records_in(self.file, "sequence", self.input_format)))
+        sample = Sample(records_in(self.file, "sequence", self.input_format))
         if sample.is_not(nucleotides()):
             raise PathgraphError("this looks like protein, where DNA is expected", sample.place)
         return checked(sample, nucleotides())
@@ -41,10 +40,7 @@ class Sequences(Table):
     piped: ClassVar[str] = "fasta"
 
     def as_fasta(self) -> Iterator[str]:
-        for row in self.rows:
-            yield f">{row['title']}"
-            letters = row[self.columns[-1]]
-            yield from (letters[at : at + _LINE_WIDTH] for at in range(0, len(letters), _LINE_WIDTH))
+        return fasta_lines((row["title"], row[self.columns[-1]]) for row in self.rows)
 
 
 @dataclass(frozen=True)

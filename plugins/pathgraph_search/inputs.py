@@ -1,54 +1,28 @@
 """Taking records in, and making sure that they are DNA or protein as expected."""
 
 import logging
-import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from pathgraph import PathgraphError, Place, registered
 from pathgraph.scheme import Alphabet, Scheme
-from pathgraph_seq import Record, guess_alphabet, stream_sequences
+from pathgraph_seq import Record, as_records, guess_alphabet
 
 log = logging.getLogger(__name__)
 
 NUCLEOTIDES = ("dna", "rna")
 TRANSLATED = {"none": (False, False), "query": (True, False), "database": (False, True), "both": (True, True)}
 
-_TYPED_LETTERS = re.compile(r"[A-Z*]+|[ACGTUNacgtun]+")
 _SAMPLE_LETTERS, _SAMPLE_RECORDS = 10_000, 1000
 _LONGEST_PEPTIDE = 11  # Letters that could be either are taken for DNA if there are more.
-
-
-def records_in(source: str, name: str, input_format: str | None) -> Iterator[Record]:
-    """The records of a file or, if there is none of that name, one of the letters that were typed."""
-    if _TYPED_LETTERS.fullmatch(source) and not os.path.exists(source):  # noqa: PTH110
-        return iter([Record(name, source)])
-    return stream_sequences(source, input_format)
-
-
-def as_records(sequences: Iterable[Any]) -> Iterator[Record]:
-    """Records without blanks, from `Record`s, strings or Biopython's objects. One without a name gets its number."""
-    if isinstance(sequences, str | bytes | os.PathLike | Record) or hasattr(sequences, "reverse_complement"):
-        hint = "put a sequence in brackets, and read a file with stream_sequences"
-        raise PathgraphError("a list of sequences is expected", hint=hint)
-    for number, given in enumerate(sequences):
-        if isinstance(given, Record):
-            record = given
-        else:
-            letters = given.decode("latin-1") if isinstance(given, bytes) else str(getattr(given, "seq", given))
-            record = Record(str(getattr(given, "id", number)), letters)
-        has_blanks = " " in record.letters or "\t" in record.letters
-        yield replace(record, letters="".join(record.letters.split())) if has_blanks else record
 
 
 class Sample:
     """The first letters of some records, by which their kind is known. Iterating gives all the records."""
 
-    def __init__(self, records: Iterator[Record]) -> None:
-        head, size = [], 0
+    def __init__(self, sequences: Iterable[Any]) -> None:
+        records, head, size = map(Record.without_blanks, as_records(sequences)), [], 0
         for record in records:
             head.append(record)
             if (size := size + len(record.letters)) >= _SAMPLE_LETTERS or len(head) == _SAMPLE_RECORDS:

@@ -4,9 +4,10 @@ import logging
 
 from pathgraph import PathgraphError, PathOrText
 from pathgraph_search.fast import Heuristic
-from pathgraph_search.inputs import TRANSLATED, records_in
+from pathgraph_search.inputs import TRANSLATED
 from pathgraph_search.report import Hits
 from pathgraph_search.searcher import Search, Searcher
+from pathgraph_seq import records_in
 
 log = logging.getLogger(__name__)
 

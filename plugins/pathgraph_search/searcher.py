@@ -19,7 +19,7 @@ from pathgraph_search.exact import Exact
 from pathgraph_search.fast import Fast, Heuristic
 from pathgraph_search.frames import Frame, Reading
 from pathgraph_search.hit import Hit
-from pathgraph_search.inputs import NUCLEOTIDES, TRANSLATED, Sample, as_records, checked, nucleotides, scheme_for
+from pathgraph_search.inputs import NUCLEOTIDES, TRANSLATED, Sample, checked, nucleotides, scheme_for
 from pathgraph_search.masking import low_complexity, masking_letter, replaced
 from pathgraph_search.shortlist import Candidate, Shortlist
 from pathgraph_search.significance import SearchSpace
@@ -92,7 +92,7 @@ class Search:
     def __init__(
         self, options: Searcher, queries: Iterable[Any], database: Iterable[Any], fast: Heuristic | None
     ) -> None:
-        samples = Sample(as_records(queries)), Sample(as_records(database))
+        samples = Sample(queries), Sample(database)
         named = Scheme.load(options.scheme) if isinstance(options.scheme, str) else options.scheme
         self.scheme = scheme = scheme_for(named, samples, options.translate)
         _require_fit(scheme, {"--fast": fast is not None, "--mask": options.mask})

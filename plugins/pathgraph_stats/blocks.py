@@ -59,9 +59,9 @@ def pair_counts(block: Codes, size: int, identity: float | None) -> Scores:
 
 
 def _clusters(block: Codes, identity: float) -> NDArray[np.intp]:
-    """A label for each row, by single linkage of rows that agree in `identity` percent of the columns or more."""
+    """A label for each row, by single linkage of rows that agree in the share `identity` of the columns or more."""
     labels = np.arange(len(block))
     for at, row in enumerate(block):
-        close = 100 * (block[: at + 1] == row).sum(axis=1) >= identity * block.shape[1] - 1e-9
+        close = (block[: at + 1] == row).sum(axis=1) >= identity * block.shape[1] - 1e-9
         labels[np.isin(labels, labels[: at + 1][close])] = at
     return np.unique(labels, return_inverse=True)[1]

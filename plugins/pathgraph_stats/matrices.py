@@ -43,20 +43,20 @@ class LogOdds:
 
 
 def blosum(
-    blocks: Iterable[Sequence[str]], identity: float | None = 62, *, alphabet: str = "protein", pseudocount: float = 0
+    blocks: Iterable[Sequence[str]], identity: float | None = 0.62, *, alphabet: str = "protein", pseudocount: float = 0
 ) -> LogOdds:
     """Count the letter pairs in the columns of `blocks`, each a list of equally long rows, as for BLOSUM matrices.
 
     Args:
-        identity: Rows of a block that are linked by this percentage of identity or more count as one. None: no rows.
+        identity: Rows of a block that are linked by this share of identity or more count as one. None: no rows.
         alphabet: A registered name. Its ambiguous letters are skipped. `text` has just the letters that occur.
         pseudocount: Added to the count of every pair.
 
     >>> blosum([["AAB", "ABB", "AAB"]], None, alphabet="text").matrix(1, rounded=False).values[0]
     (0.526069, -1.152003)
     """
-    if identity is not None and not 1 < identity <= 100:
-        raise PathgraphError(f"the identity is a percentage above 1 and up to 100, not {identity:g}")
+    if identity is not None and not 0 < identity <= 1:
+        raise PathgraphError(f"an identity is a share from 0 to 1, not {identity:g}", hint="write 62% as 0.62")
     if not 0 <= pseudocount < math.inf:
         raise PathgraphError(f"a pseudocount cannot be {pseudocount:g}")
     blocks, known = [block for block in blocks if block], registered("alphabets").require(alphabet)

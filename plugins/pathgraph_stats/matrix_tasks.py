@@ -76,7 +76,7 @@ def from_blocks(
     alignments: list[Path],
     units: Units,
     *,
-    identity: float = 62,
+    identity: float = 0.62,
     cluster: bool = True,
     min_width: int = 10,
     pseudocount: float = 0,
@@ -85,11 +85,11 @@ def from_blocks(
 ) -> Built:
     """Build a log-odds matrix from the gapless blocks of alignments, as BLOSUM matrices were built.
 
-    Example: pathgraph matrix blosum families/*.afa --identity 62 --output mine.txt
+    Example: pathgraph matrix blosum families/*.afa --identity 0.62 --output mine.txt
 
     Args:
         alignments: Alignment files, globs or folders.
-        identity: Rows of a block that are linked by this percentage of identity or more count as one.
+        identity: Rows of a block that are linked by this share of identity or more count as one.
         cluster: Cluster rows, or else count every pair of them.
         min_width: The fewest columns of a block. A file without gaps is one block, however narrow.
         pseudocount: Added to the count of every pair of letters.
@@ -106,7 +106,7 @@ def from_blocks(
         raise PathgraphError(f"no alignment has {min_width} columns in a row without a gap", hint="lower --min-width")
     odds = blosum(blocks, identity if cluster else None, alphabet=alphabet, pseudocount=pseudocount)
     name = f"Log-odds from {sum(len(block[0]) for block in blocks):,} columns"
-    return Built.of(odds, units, name + (f" clustered at {identity:g}%" if cluster else ""))
+    return Built.of(odds, units, name + (f" clustered at {100 * identity:g}%" if cluster else ""))
 
 
 def from_mutations(mutations: Path, units: Units, *, distance: int, background: Path | None = None) -> Built:

@@ -82,7 +82,7 @@ def accuracy(
     model: Model | None = None,
     count: int = 30,
     tips: int = 16,
-    sites: int = 500,
+    length: int = 500,
     height: float = 0.3,
     rate_variation: float = 0.5,
     kappa: float = 4,
@@ -100,12 +100,12 @@ def accuracy(
         model: How differences become distances. Default: jukes-cantor. A saturated pair is 5 apart.
         count: How many trees.
         tips: How many each has.
-        sites: The length of the sequences.
+        length: The length of the sequences.
         height: The mean number of changes per site from the root to a tip.
         rate_variation: The standard deviation of the logarithm of a branch's rate. 0 is a clock.
         kappa: The rate of a transition over that of each transversion.
     """
-    if count < 1 or tips < 4 or not 0 < sites * tips <= _MOST_LETTERS:
+    if count < 1 or tips < 4 or not 0 < length * tips <= _MOST_LETTERS:
         raise PathgraphError(f"this needs a tree, four tips and a site, and takes up to {_MOST_LETTERS:,} letters")
     if not all(0 <= number <= 1000 for number in (height, rate_variation, kappa)):
         raise PathgraphError("the height, the rate variation and kappa must be from 0 to 1,000")
@@ -113,7 +113,7 @@ def accuracy(
     with progress("simulating", count) as advance:
         for number in range(1, count + 1):
             truth = with_rates(random_tree(tips, "yule", rng), height, rate_variation, rng)
-            rows_of_dna = dict(sorted(evolve(truth, sites, kappa, rng).items()))  # Their order must give nothing away.
+            rows_of_dna = dict(sorted(evolve(truth, length, kappa, rng).items()))  # Their order must give nothing away.
             found = build_tree(rows_of_dna, method, model, saturated=None if method == "parsimony" else 5)
             splits, quartets = robinson_foulds(truth, found), quartet_distance(truth, found)
             rows.append(

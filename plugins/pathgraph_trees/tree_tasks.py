@@ -109,7 +109,7 @@ def restrict(
     *,
     taxa: str | None = None,
     taxa_from: Path | None = None,
-    drop: bool = False,
+    invert: bool = False,
     plot: OutputPath | None = None,
 ) -> TreeTable:
     """Keep only some taxa of trees.
@@ -121,7 +121,7 @@ def restrict(
     Args:
         taxa: Their names, between commas.
         taxa_from: A file with a name on each line, or with trees whose taxa are meant.
-        drop: Leave these taxa out, and keep the others.
+        invert: Leave these taxa out, and keep the others.
         plot: Draw the tree into this SVG, PNG or PDF file.
     """
     check_picture(plot)
@@ -135,7 +135,7 @@ def restrict(
             editing.restrict(trees[0], unknown)  # It says what is wrong, and suggests a name.
         log.warning("%s: no tree has %s", taxa_from, listed(unknown))
     chosen = set(named)
-    kept = [editing.restrict(tree, (taxon for taxon in tree.taxa if (taxon in chosen) != drop)) for tree in trees]
+    kept = [editing.restrict(tree, (taxon for taxon in tree.taxa if (taxon in chosen) != invert)) for tree in trees]
     return TreeTable.of(plotted(kept, plot))
 
 

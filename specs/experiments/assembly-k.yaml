@@ -4,7 +4,7 @@ with:
   length: 5000
   coverage: 15
   error_rate: 0.01
-  repeats: 5
+  count: 5
 sweep:
   k: [11, 15, 21, 31, 45]
 seed: 1

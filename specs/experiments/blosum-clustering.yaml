@@ -5,4 +5,4 @@ with:
   alphabet: protein
   pseudocount: 1
 sweep:
-  identity: [45, 62, 80, 100]
+  identity: [0.45, 0.62, 0.8, 1]

@@ -101,7 +101,7 @@ def test_a_fit_steps_back_from_params_at_which_the_scheme_fails(cli, drawn):
 
 def test_a_fitted_matrix_stays_symmetric_and_travels_with_its_scheme(cli, folder):
     (folder / "here").mkdir()
-    options = "--scheme", "blosum62", "--matrix", "--pairs", 2, "--held-out", 0, "--steps", 4
+    options = "--scheme", "blosum62", "--matrix", "--pairs", 2, "--held-out", 0, "--iterations", 4
     done = cli("fit", PFAM / "fn3.afa", PFAM / "RRM_1.afa", *options, "--output", "here/new.scheme")
     assert "still falling" in done.err and "held out" not in done.out
     (folder / "here").rename(folder / "there")

@@ -48,7 +48,7 @@ def test_descendants_share_no_inserted_column():
 
 def test_accuracy_judges_the_families_that_simulate_writes(cli):
     options = "--length", 60, "--members", 3, "--gap-lengths", "zipf:1.7"
-    cli("simulate", "--families", 4, "--out", "families", "--seed", 5, *options)
+    cli("simulate", "--count", 4, "--out", "families", "--seed", 5, *options)
     direct = [cli("accuracy", "--simulate", 4, "--scheme", "blosum62", "--seed", s, *options).out for s in (5, 6)]
     assert cli("accuracy", "families", "--scheme", "blosum62").out == direct[0] != direct[1]
 

@@ -35,7 +35,7 @@ def test_index_find_agrees_with_find(cli, genome, options):
     found = cli("index", "find", "g.pgx", *options.split()).out
     assert found == cli("find", "g.fa", *options.split()).out and found.count("\n") > 2
     options = options.partition(" --format")[0].split()
-    counted = map(json.loads, cli("find", "g.fa", *options, "--count", "--format", "jsonl").out.splitlines())
+    counted = map(json.loads, cli("find", "g.fa", *options, "--count-only", "--format", "jsonl").out.splitlines())
     assert rows(cli, "count", "g.pgx", *options) == [(row["pattern"], row["matches"]) for row in counted]
 
 

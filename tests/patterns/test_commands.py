@@ -95,9 +95,9 @@ def test_files_of_patterns(folder, text, expected):
 
 
 def test_counts_from_a_spec(cli, rows):
-    assert rows("find", "g.fa", "--pattern", "CC", "--pattern", "AAA", "--count") == [("CC", 2, 2), ("AAA", 0, 0)]
+    assert rows("find", "g.fa", "--pattern", "CC", "--pattern", "AAA", "--count-only") == [("CC", 2, 2), ("AAA", 0, 0)]
     Path("s.yaml").write_text(
-        "task: find\nwith: {file: g.fa, pattern: GGACC, count: true}\nsweep: {mismatches: [0, 1]}"
+        "task: find\nwith: {file: g.fa, pattern: GGACC, count_only: true}\nsweep: {mismatches: [0, 1]}"
     )
     cli("run", "s.yaml", "--out", "out")
     header, *lines = (line.split("\t") for line in Path("out/results.tsv").read_text().splitlines())
@@ -151,7 +151,7 @@ def test_the_other_automaton_commands(cli, rows):
         ("find - --patterns -", "", "cannot hold both"),
         ("find g.fa --pattern A[CG]", "", "unless --syntax"),
         ("find g.fa --pattern A --overlap --no-overlap", "", "not both"),
-        ("find g.fa --pattern A --count --format bed", "", "not counts"),
+        ("find g.fa --pattern A --count-only --format bed", "", "not counts"),
         ("find g.fa --pattern A --alphabet dnb", "", "did you mean 'dna'"),
         ("find f.csv --pattern A", ">a\nA\n>b\nAC-T\n", "f.csv:3: the record 'b' has '-' at position 3"),
         ("find f.csv --pattern A --both-strands", ">a\nMKVLE\n", "look like protein"),

@@ -25,7 +25,7 @@ def test_log_odds_from_a_block():
     assert np.allclose(scores, [0.697529, -1.088641, -1.61471, 1.695994, 0.526069, 1.800929])
 
 
-@pytest.mark.parametrize("identity", [50, 62.5, 100])
+@pytest.mark.parametrize("identity", [0.5, 0.625, 1])
 def test_clustering_against_the_definition(identity):
     rng, expected = random.Random(0), np.zeros((4, 4))
     blocks = [["".join(rng.choices("ACGTN", (4, 2, 2, 2, 1), k=8)) for _ in range(7)] for _ in range(12)]
@@ -33,7 +33,7 @@ def test_clustering_against_the_definition(identity):
     for rows in blocks:
         graph = nx.empty_graph(len(rows))
         graph.add_edges_from(
-            (i, j) for i, j in combinations(graph, 2) if sum(map(str.__eq__, rows[i], rows[j])) * 12.5 >= identity
+            (i, j) for i, j in combinations(graph, 2) if sum(map(str.__eq__, rows[i], rows[j])) / 8 >= identity
         )
         for one, other in combinations(nx.connected_components(graph), 2):
             for a, b in (pair for i in one for j in other for pair in zip(rows[i], rows[j]) if "N" not in pair):
@@ -101,7 +101,7 @@ def test_too_few_pairs_are_refused():
     with pytest.raises(PathgraphError, match="A is never paired with A"):
         blosum([["ACGT", "CCGT"]], None, alphabet="dna")
     with pytest.raises(PathgraphError, match="no letter pairs"):
-        blosum([["ACGT", "CCGT"]], 62, alphabet="dna")
+        blosum([["ACGT", "CCGT"]], 0.62, alphabet="dna")
 
 
 def test_describe_gives_the_entropy_that_blast_prints(cli):

@@ -60,7 +60,7 @@ def test_slow_measures_wait_to_be_asked_for(cli, monkeypatch):
 def test_editing_and_listing(cli):
     Path("keep.txt").write_text("a\n\nd \nzebra\n")
     assert cli("tree", "restrict", "set.tre", "--pick", "3-", "--taxa-from", "keep.txt").out == "(a:2,d:4);\n"
-    assert cli("tree", "restrict", "((a,b),(c,d));", "--taxa", "a, c", "--drop").out == "(b,d);\n"
+    assert cli("tree", "restrict", "((a,b),(c,d));", "--taxa", "a, c", "--invert").out == "(b,d);\n"
     assert cli("tree", "root", "(a,b,(c,d));", "--outgroup", "a,b").out == "((c,d),(a,b));\n"
     assert [row["height"] for row in rows(cli, "info", "set.tre")] == [2, 3, 4]
     assert (

@@ -49,4 +49,5 @@ class _Speller(ast.NodeTransformer):
         if (template := self._spelt.get(ast.unparse(name))) is None:
             return None
         text = template.format(*(f"({ast.unparse(self.visit(operand))})" for operand in operands))
-        return ast.parse(text, mode="eval").body
+        parsed: ast.Expression = ast.parse(text, mode="eval")
+        return parsed.body

@@ -128,7 +128,8 @@ class _Tally:
             for codes in usage.letters:
                 entries = entries * self._letters + codes
             key = usage.move, len(usage.letters)
-            self._tables[key] = self._tables.get(key, 0) + np.bincount(entries.ravel(), usage.counts.ravel(), size)
+            total = self._tables.setdefault(key, np.zeros(size))
+            total += np.bincount(entries.ravel(), usage.counts.ravel(), size)
 
     def usages(self) -> Iterator[Usage]:
         yield from self._others
