@@ -27,12 +27,25 @@ def read_file(path: Path, name: str) -> list[Record]:
     return list(_records(path, name, str(path)))
 
 
+class _Text(io.StringIO):
+    """Some of Biopython's parsers would wait for ever for a line after the last."""
+
+    _patience = 1000
+
+    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
+        if not (line := super().readline(size)):
+            self._patience -= 1
+            if not self._patience:
+                raise ValueError("the file ends too soon")
+        return line
+
+
 def _read(names: tuple[str, ...], text: str, file: str) -> list[Record]:
     """Read `text` as the first of several dialects that fits. If none does, report the first one's error."""
     errors = []
     for name in names:
         try:
-            return list(_records(io.StringIO(text.lstrip("\n")), name, file))
+            return list(_records(_Text(text.lstrip("\n")), name, file))
         except PathgraphError as error:
             errors.append(error)
     raise errors[0]
@@ -47,7 +60,7 @@ def _records(source: IO[str] | Path, name: str, file: str) -> Iterator[Record]:
         try:
             records.extend(SeqIO.parse(source, name))
         except Exception as error:  # Its parsers fail with many types, assertions among them.
-            reason = " ".join(str(error).split()) or type(error).__name__
+            reason = " ".join(str(error).split()) or "its lines are not laid out as the format requires"
             raise PathgraphError(f"cannot read record {len(records) + 1} as {name}: {reason}", Place(file)) from error
     for message in dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught):
         log.warning("%s: %s", file, message)
@@ -66,6 +79,13 @@ def _read_msf(text: str, file: str) -> list[Record]:
     return _read(("msf",), text, file)
 
 
+def _read_phylip(text: str, file: str) -> list[Record]:
+    """Biopython never returns from a header that counts no sequences."""
+    if empty := re.search(r"(?m)^[^\S\n]*(?:-\d+|\+?0+)[^\S\n]+[-+]?\d+[^\S\n]*$", text):
+        raise PathgraphError("this header announces no sequences", Place(file, text.count("\n", 0, empty.start()) + 1))
+    return _read(("phylip", "phylip-sequential", "phylip-relaxed"), text, file)
+
+
 def _format(opening: str, *names: str, aligned: bool = False) -> SequenceFormat:
     return SequenceFormat(opening, partial(_read, names), aligned)
 
@@ -78,6 +98,6 @@ EMBL = _format(rf"ID   (?!{_UNIPROT})", "embl")
 PIR = _format(r">(?:P1|F1|D[1LC]|R[LC]|N[13]|XX);", "pir")
 CLUSTAL = _format(r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign", "clustal", aligned=True)
 STOCKHOLM = _format(r"# ?STOCKHOLM", "stockholm", aligned=True)
-PHYLIP = _format(r"\d+[ \t]+\d+[ \t]*\n", "phylip", "phylip-sequential", "phylip-relaxed", aligned=True)
+PHYLIP = SequenceFormat(r"\d+[ \t]+\d+[ \t]*\n", _read_phylip, aligned=True)
 MSF = SequenceFormat(r"!![AN]A_MULTIPLE_ALIGNMENT|PileUp|.* MSF: ", _read_msf, aligned=True)
 NEXUS = _format(r"(?i:#NEXUS)", "nexus", aligned=True)

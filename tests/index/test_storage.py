@@ -14,7 +14,7 @@ import pytest
 from pathgraph import PathgraphError
 from pathgraph_index import FMIndex, fm_loops, fm_search
 
-STORED = Path(__file__).with_name("format-1.pgx")
+STORED = Path(__file__).parents[1] / "release/files/format-1.pgx"
 RECORDS = {"chrI": "GATTACA" * 30 + "NNNNNNNN" + "ACGTRCCGGTTAAC" * 5, "empty": "", "größe": "TTTTGATTACATTTT"}
 
 
