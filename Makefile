@@ -14,7 +14,7 @@ demo: install
 	$(BIN)/pathgraph run gap-models --out runs/gap-models --format table
 
 test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

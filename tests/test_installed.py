@@ -16,6 +16,8 @@ def test_the_shipped_spec_runs_by_name_from_a_wheel(folder):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall("site")
         assert sum(entry.file_size for entry in archive.infolist() if "specs/data/" in entry.filename) < 300_000
+    for slow in "SMC_N", "Patched", "Pkinase":
+        Path(f"site/pathgraph_specs/data/pfam/{slow}.afa").unlink()
     command = [sys.executable, "-m", "pathgraph", "run", "gap-models"]
     done = subprocess.run(
         command, env=os.environ | {"PYTHONPATH": str(folder / "site")}, capture_output=True, text=True

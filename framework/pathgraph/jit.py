@@ -6,6 +6,7 @@ the folder: a kernel is loaded only under a matching seal, and is otherwise rebu
 """
 
 import atexit
+import gc
 import hashlib
 import logging
 import os
@@ -16,7 +17,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, partial, wraps
 from importlib.util import find_spec
 from inspect import isfunction, unwrap
@@ -149,9 +150,22 @@ def _compile(dispatcher: Any, signature: tuple[object, ...]) -> Callable[..., An
     if load is not None and (cached := load(signature, dispatcher.targetctx)) is not None:
         dispatcher.add_overload(cached)
     else:
-        dispatcher.compile(signature)
+        with _collector_paused():
+            dispatcher.compile(signature)
     dispatcher.disable_compile()
     return cast(Callable[..., Any], dispatcher)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes so many objects that collecting them as it goes takes a tenth of its time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _machine_code(dispatcher: Any) -> list[Path]:

@@ -1,4 +1,6 @@
-"""Hidden Markov models. Their recurrences are the core's: a `Trellis` for any model, and a `Ladder` for a profile.
+"""Hidden Markov models and profiles.
+
+Their recurrences are the core's: a `Trellis` for any model, and a `Ladder` for a profile.
 
 An `Hmm` comes from arrays or a YAML file (`model_file`), and decodes, scores and samples sequences. `train` estimates
 its probabilities.

@@ -1,7 +1,7 @@
-"""Phylogenetic trees: reading, building, rooting and comparing them. Nothing here recurses.
+"""Phylogenetic trees: reading, building, rooting and comparing them.
 
 A `Tree` comes from `read_trees` or `parse_tree`, and `Tree.newick` writes it. `Distances` come from `read_distances`,
-`sequence_distances` or any square matrix, and `neighbour_joining` and `upgma` make trees of them.
+`sequence_distances` or any square matrix, and `neighbour_joining` and `upgma` make trees of them. Nothing recurses.
 
 - Files: `scanner`, `newick`, `nexus` and `annotations` for trees, and `matrix_files` for distances.
 - Building: `characters`, `evolution`, `joining` and `building`; `steps`, `parsimony` and `searching`.

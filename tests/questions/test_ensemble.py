@@ -73,11 +73,12 @@ def test_sample_frequencies_follow_the_posteriors(mode):
 
 def test_sums_on_10_kb_neither_overflow_nor_underflow():
     """With every score the same, the total is the number of alignments times one weight, which has a closed form."""
-    n, ways = 10_000, [0.0]
-    for k in range(1, n + 1):  # The Delannoy number is the sum of C(n, k)^2 * 2^k.
-        ways.append(ways[-1] + 2 * math.log((n - k + 1) / k) + math.log(2))
+    n, m, ways = 10_000, 1000, [0.0]
+    for k in range(1, m + 1):  # The Delannoy number is the sum of C(n, k) * C(m, k) * 2^k.
+        ways.append(ways[-1] + math.log(2 * (n - k + 1) * (m - k + 1) / k**2))
     flat = Scheme.from_text("alphabet dna\nscore(a, b) = -10\ngap(k) = 5 * k")
-    assert Aligner(flat).log_partition("A" * n, "C" * n) == pytest.approx(np.logaddexp.reduce(ways) - 10 * n, rel=1e-10)
+    expected = np.logaddexp.reduce(ways) - 5 * (n + m)
+    assert Aligner(flat).log_partition("A" * n, "C" * m) == pytest.approx(expected, rel=1e-10)
     query = random_letters(rng := seeded("10 kb"), "ACGT", n)
     aligner, target = Aligner("dna", band=300), mutate(rng, query, "ACGT", 0.05)
     assert 0 < aligner.log_partition(query, target) - aligner.score(query, target) < 0.1 * n

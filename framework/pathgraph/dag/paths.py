@@ -90,7 +90,7 @@ def marginals(
 
 def check_temperature(temperature: float) -> None:
     if not 1e-100 <= temperature < math.inf:  # Dividing by less could overflow.
-        raise PathgraphError(f"the temperature must be finite and at least 1e-100, not {temperature}")
+        raise PathgraphError(f"the temperature must be above 0 (1e-100 or more) and finite, not {temperature}")
 
 
 class _Valued:

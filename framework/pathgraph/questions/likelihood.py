@@ -90,7 +90,8 @@ def _contrast(pair: Pair, logs: Grid, given: NDArray[np.intp], cost: float) -> t
     folded = [np.bincount(classes, table.ravel(), height * width) for table in uses.tables[:tables]]
     excess = replace(uses, tables=np.reshape(folded, logs.tables.shape))
     for part, usual in zip(excess.parts, expected.parts, strict=True):
-        part -= usual
+        with np.errstate(invalid="ignore"):  # Absurd params overflow, and a fit steps back from their NaN.
+            part -= usual
     return rewarded - plain - cost * len(given), excess
 
 
