@@ -1,4 +1,4 @@
-"""`homology` on SCOP40: its cell rate beside the protein scan's, its memory, and the figures that it should give."""
+"""Judging schemes: the speed, memory and figures of `homology` on SCOP40, and the recall of `fitted` on SABRE."""
 
 import json
 import os
@@ -6,9 +6,12 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from statistics import fmean
 
 from inputs import data, proteins
+from pathgraph.scheme import Scheme
 from pathgraph_align import Aligner
+from pathgraph_compare import accuracy
 from pathgraph_seq import read_sequences
 from timing import Result, race
 
@@ -32,4 +35,10 @@ def homology() -> Iterator[Result]:
     yield Result("Homology, peak memory", usage.ru_maxrss / 1024, "the limit", 2000, 1, at_most=True, is_memory=True)
 
 
-BENCHMARKS = (homology,)
+def fitted() -> Iterator[str]:
+    families = sorted(data("reference-alignments/sabre").glob("*.afa"))
+    recall = fmean(row["recall"] for row in accuracy(families, scheme=Scheme.load("fitted"), decoding="posterior").rows)
+    yield f"{'SABRE, fitted, posterior':36}{recall:8.3f}  recall    >= 0.55  {'met' if recall >= 0.55 else 'MISS'}"
+
+
+BENCHMARKS = (homology, fitted)

@@ -6,7 +6,7 @@ pairs and a gap of k letters in the other sequence, since its path can be cut sh
 So the values of a small enough tile fit a byte, and no sum needs a check.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from typing import NamedTuple, Self
 
@@ -39,6 +39,31 @@ class Piece(NamedTuple):
     further: int
 
 
+class Bottom(NamedTuple):
+    """What lies along the last row so far, until the next is asked for. Its arrays are modulo 256."""
+
+    best: int
+    """In local mode, the best score since the last `Bottom`."""
+    left: int
+    edge: NDArray[np.int8]
+    """The carries into each column of the next row, and into one more."""
+    corner: int
+    ends: NDArray[np.int8]
+
+    def row(self) -> Integers:
+        return _unwrapped(self.left, self.edge[2:, 0])
+
+    def column(self) -> Integers:
+        """The last one, from the first null above the query. It is kept only where the query's end is free."""
+        return _unwrapped(self.corner, self.ends)[1:]
+
+    def carries(self, falling: Sequence[int]) -> Integers:
+        """For each column, the diagonal carry and then these. Nothing lies left of column 0, so its first is void."""
+        row = self.row()
+        below = (row + (self.edge[:-1, carry] - row.astype(np.int8)) for carry in falling)
+        return np.column_stack([np.roll(row, 1), *below])
+
+
 @lru_cache(maxsize=64)
 def _kernel(cell: Cell, columns: int) -> Kernel:
     return Kernel(f"one long pair, {INT8.count} x int8", relative_source(cell, columns))
@@ -47,13 +72,13 @@ def _kernel(cell: Cell, columns: int) -> Kernel:
 class Relative:
     """Runs the schedule for one set of whole weights."""
 
-    def __init__(self, cell: Cell, weights: Weights, pieces: Sequence[Piece], mode: Mode, memory: int) -> None:
-        self._cell, self._weights, self._pieces, self._mode, self._memory = cell, weights, pieces, mode, memory
+    def __init__(self, cell: Cell, weights: Weights, pieces: Sequence[Piece], mode: Mode) -> None:
+        self._cell, self._weights, self._pieces, self._mode = cell, weights, pieces, mode
         self._columns = columns_per_step(cell, lookup=True, every_column=False)
         self._is_free = {INSERTION: mode.local or mode.query_start, DELETION: mode.local or mode.target_start}
 
     @classmethod
-    def of(cls, cell: Cell, weights: Weights, mode: Mode, memory: int) -> Self | None:
+    def of(cls, cell: Cell, weights: Weights, mode: Mode) -> Self | None:
         """None unless this CPU has `lookup`, and each gap is affine, blind to letters and free to follow any state."""
         if cell.kind == "grid" or cell.rows or cell.columns or not instruction_set().has_lookup:
             return None
@@ -69,19 +94,36 @@ class Relative:
                 return None
             pieces.append(Piece(index, carry.step, int(after[best]), int(min(after.values()))))
         has_both = {piece.step for piece in pieces} == {INSERTION, DELETION}
-        return cls(cell, weights, pieces, mode, memory) if has_both else None
+        return cls(cell, weights, pieces, mode) if has_both else None
 
-    def score(self, query: Codes, target: Codes) -> float | None:
+    def score(self, query: Codes, target: Codes, memory: int) -> float | None:
         """The best score, or None if the pair is too short to gain by this, or its scores too varied or too large."""
-        m, n, lanes = len(query), len(target), INT8.count
-        if min(m, n) < _LOWEST * lanes or _BYTES_PER_CARRY * len(self._cell.carries) * (m + n) > self._memory:
+        if (pairs := self._admit(query, target, memory)) is None:
+            return None
+        m, lanes, mode = len(query), INT8.count, self._mode
+        height = -(-m // (lanes * -(-m // (lanes * self._tallest(pairs)))))
+        rows = m + -m % (lanes * height)
+        (bottom,) = self._sweep(query, target, pairs, height, rows - m, rows)
+        if mode.local:
+            return float(bottom.best)
+        score = bottom.row().max() if mode.target_end else bottom.row()[-1]
+        return float(max(score, bottom.column().max()) if mode.query_end else score)
+
+    def bottoms(self, query: Codes, target: Codes, memory: int, rows: int) -> Iterator[Bottom] | None:
+        """After each so many rows, of which row 0 is the first, but not after the last. None as for `score`."""
+        if (pairs := self._admit(query, target, memory)) is None:
+            return None
+        heights = [h for h in range(_LOWEST, self._tallest(pairs) + 1) if rows % (h * INT8.count) == 0]
+        if not heights or rows > len(query):
+            return None
+        return self._sweep(query[: len(query) // rows * rows - 1], target, pairs, heights[-1], 1, rows)
+
+    def _admit(self, query: Codes, target: Codes, memory: int) -> Integers | None:
+        m, n = len(query), len(target)
+        if min(m, n) < _LOWEST * INT8.count or _BYTES_PER_CARRY * len(self._cell.carries) * (m + n) > memory:
             return None
         pairs = self._pairs(int(query.max()) + 1, int(target.max()) + 1)
-        if pairs is None or (tallest := self._tallest(pairs)) < _LOWEST or pairs.max() * min(m, n) > INT32.top:
-            return None
-        bands = -(-m // (lanes * tallest))
-        height = -(-m // (lanes * bands))
-        return self._fill(query, target, pairs, height, -(-m // (lanes * height)))
+        return None if pairs is None or self._tallest(pairs) < _LOWEST or pairs.max() * m > INT32.top else pairs
 
     def _pairs(self, height: int, width: int) -> Integers | None:
         """The scores of the first letters of each alphabet, after the null, if they fit one register.
@@ -104,36 +146,36 @@ class Relative:
         below_best = -2 * self._weights.costs.min() - pairs.min()
         return 2 * (int((INT8.top - 2 * opening - below_best) // slope) - self._columns - 1)
 
-    def _fill(self, query: Codes, target: Codes, pairs: Integers, height: int, bands: int) -> float:
-        """Nulls lead both sequences, so that the last row ends a band and the last column ends a step."""
-        cell, mode, lanes, columns = self._cell, self._mode, INT8.count, self._columns
-        m, n, rows, groups = len(query), len(target), bands * height * lanes, -(-len(target) // columns)
+    def _sweep(
+        self, query: Codes, target: Codes, pairs: Integers, height: int, nulls: int, stride: int
+    ) -> Iterator[Bottom]:
+        """A `Bottom` after every `stride` rows. `nulls` lead the query, and enough lead the target to end a step."""
+        cell, lanes, columns, n = self._cell, INT8.count, self._columns, len(target)
+        rows, groups = nulls + len(query), -(-n // columns)
         keys, letters = np.zeros(rows, np.uint8), np.zeros((groups + 2 * lanes - 1, columns), np.uint8)
         end = (groups + lanes - 1) * columns
-        keys[rows - m :], letters.ravel()[end - n : end] = (query + 1) * pairs.shape[1], target + 1
-        (side, corner_below), (top, corner_right) = self._border(INSERTION, rows, m), self._border(DELETION, end, n)
+        keys[nulls:], letters.ravel()[end - n : end] = (query + 1) * pairs.shape[1], target + 1
+        (side, firsts), (top, tops) = self._border(INSERTION, rows, len(query)), self._border(DELETION, end, n)
         edge, ends = np.zeros((letters.size, len(cell.carries)), np.int8), np.zeros(rows, np.int8)
         edge[:end] = top[1:]
         edge[: end + 1, 0] = top[:, 0]  # A column's diagonal comes from the column before.
         table = np.zeros(LOOKUP_ENTRIES, np.int8)
         table[: pairs.size] = pairs.ravel()
         inputs = keys, letters[::-1].T.copy(), table, self._weights.costs.astype(np.int8), side
-        outputs = edge.reshape(*letters.shape, -1), ends, mode.query_end
+        outputs = edge.reshape(*letters.shape, -1), ends, self._mode.query_end
         sizes = height * len(cell.kept), height, len(cell.carries), 1, 1
         scratch = allocate([(kind, size * lanes) for kind, size in zip("bBbii", sizes, strict=True)])
-        score, together = 0, WORK_PER_CALL // (height * n) + 1
-        for first in range(0, bands, together):
-            checkpoint()
-            span = height, first, min(first + together, bands)
-            score = max(score, _kernel(cell, columns).run(*inputs, *outputs, *scratch, *span))
-        if mode.local:
-            return float(score)
-        last_row = _unwrapped(corner_below, edge[end - n + 1 : end + 1, 0])
-        score = last_row.max() if mode.target_end else last_row[-1]
-        return float(max(score, _unwrapped(corner_right, ends).max()) if mode.query_end else score)
+        band, together = height * lanes, WORK_PER_CALL // (height * n) + 1
+        for stop in range(stride, rows + 1, stride):
+            best = 0
+            for first in range((stop - stride) // band, stop // band, together):
+                checkpoint()
+                span = height, first, min(first + together, stop // band)
+                best = max(best, _kernel(cell, columns).run(*inputs, *outputs, *scratch, *span))
+            yield Bottom(best, firsts[stop - nulls], edge[end - n - 1 : end + 1], tops[-1], ends[:stop])
 
-    def _border(self, along: Step, nodes: int, letters: int) -> tuple[NDArray[np.int8], int]:
-        """The carries out of the first column or row, led by nulls that repeat the corner, and its last score."""
+    def _border(self, along: Step, nodes: int, letters: int) -> tuple[NDArray[np.int8], Integers]:
+        """The carries out of the first column or row, led by nulls that repeat the corner, and its scores."""
         carries, counts = np.zeros((nodes + 1, len(self._cell.carries)), np.int8), np.arange(letters + 1)
         pieces = [piece for piece in self._pieces if piece.step == along and not self._is_free[along]]
         runs = {piece.carry: -piece.first - piece.further * counts for piece in pieces}  # Each reaches the next node.
@@ -143,7 +185,7 @@ class Relative:
         for carry, _, first, _ in self._pieces:
             carries[: nodes - letters, carry] = -first
             carries[nodes - letters :, carry] = np.maximum(opened := scores - first, runs.get(carry, opened))
-        return carries, int(scores[-1])
+        return carries, scores
 
 
 def _unwrapped(first: int, later: NDArray[np.int8]) -> Integers:

@@ -54,7 +54,7 @@ class Schedules:
 
     def score(self, query: Codes, target: Codes) -> float:
         is_long = len(query) * len(target) >= FEWEST_CELLS
-        if is_long and self._relative and (score := self._relative.score(query, target)) is not None:
+        if is_long and self._relative and (score := self._relative.score(query, target, self._memory)) is not None:
             return score
         gain, rung = self._gain(query, len(target)), 0
         while True:
@@ -73,7 +73,7 @@ class Schedules:
             try:
                 if stripes.packed.is_worth_trying(gain):
                     if self._is_long(stripes, len(query), len(target)):
-                        return LongTrace(stripes, query, target, self._memory).trace(gain)
+                        return LongTrace(stripes, query, target, self._memory, self._relative).trace(gain)
                     return stripes.trace(query, target, gain)
             except TooNarrowError:
                 pass
@@ -114,7 +114,7 @@ class Schedules:
 
     @cached_property
     def _relative(self) -> Relative | None:
-        return Relative.of(self._cell, self._weights, self._mode, self._memory) if self._whole else None
+        return Relative.of(self._cell, self._weights, self._mode) if self._whole else None
 
     def _is_long(self, stripes: Stripes, m: int, n: int) -> bool:
         most = min(self._memory, _WHOLE_TRACE_BYTES)

@@ -57,7 +57,9 @@ class Stripes:
         self._plain = self.kernel(trace, lookup=False, every_column=True)
         self.tracer = Tracer(packed)
         scores = packed.costs, packed.rows, packed.columns
-        self.weights = *scores, packed.side, packed.top, mode.query_end, mode.target_end, packed.tolerance
+        rest = packed.top, mode.query_end, mode.target_end, packed.tolerance
+        self.weights, self.weights_within = ((*scores, side, *rest) for side in (packed.side, float(packed.lane.floor)))
+        """The second are for columns that do not start at the border."""
 
     def table_bytes(self, m: int, n: int) -> int:
         return layout_bytes(self.layout(m, n))
