@@ -16,7 +16,7 @@ from timing import Result, race
 
 Exons = set[tuple[int, int]]
 
-_TIMED_GENES = 2  # Exhaustive exonerate would take minutes for all.
+_TIMED_GENES = 4  # Exonerate would take minutes for all.
 
 
 class Annotated(NamedTuple):
@@ -27,14 +27,17 @@ class Annotated(NamedTuple):
 
 
 def speed() -> Iterator[Result]:
-    """Whole commands, against both strands of the whole BAC."""
+    """Whole commands, against both strands of the whole BAC.
+
+    Exonerate 2.4.0 deadlocks with `--exhaustive`. `--refine full` fills the same table, but for one strand alone.
+    """
     with TemporaryDirectory() as scratch:
         genome, genes = _write_genome(Path(scratch))
-        shortest = sorted(genes, key=lambda name: len(genes[name].transcript))[:_TIMED_GENES]
-        queries = _write(Path(scratch, "queries.fa"), {name: genes[name].transcript for name in shortest})
+        first = list(genes)[:_TIMED_GENES]
+        queries = _write(Path(scratch, "queries.fa"), {name: genes[name].transcript for name in first})
         ours, began = race({"ours": lambda: _splice(queries, genome)}, rounds=2)["ours"], time.perf_counter()
-        _exonerate(queries, genome, "est2genome", "--exhaustive", "yes", "--subopt", "no")
-        yield Result(f"splice, {len(shortest)} cDNAs on 86 kb", ours, "exonerate", time.perf_counter() - began, 5)
+        _exonerate(queries, genome, "est2genome", "--refine", "full", "--subopt", "no")
+        yield Result(f"splice, {len(first)} cDNAs on 86 kb", ours, "exonerate", time.perf_counter() - began, 5)
 
 
 def accuracy() -> Iterator[str]:
@@ -72,7 +75,9 @@ def _write(path: Path, sequences: Mapping[str, str]) -> Path:
 
 
 def _output(*command: object) -> list[str]:
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout.splitlines()
+    return subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, check=True, timeout=900
+    ).stdout.splitlines()
 
 
 def _splice(queries: Path, genome: Path) -> dict[str, Exons]:

@@ -1,5 +1,7 @@
 """The command line. `command` makes a Typer command of a task, and `overview` lists the tasks."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -12,10 +14,14 @@ from pathgraph.registry import registered, use_plugins
 from pathgraph.tasks import Task
 
 _INTERRUPTED = 130
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     """Run a command and exit: with 1 for bad input, 2 for bad usage, and 130 after Ctrl-C."""
+    if argv is None:  # The process is ours. Collecting during imports and at exit would slow every short run.
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        atexit.register(gc.freeze)
     arguments = list(sys.argv[1:] if argv is None else argv)
     log, handler = logging.getLogger(), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 _JOBS_PER_THREAD = 4
 _QUERIES_PER_JOB = 64
-_TARGETS_PER_JOB = 4096
+_FEW_TARGETS, _TARGETS_PER_JOB = 1024, 4096
 _WIDEST_GROUP = 64
 _PAIRS_PER_JOB = 1024
 _CELLS_PER_JOB = 1 << 26
@@ -26,7 +26,9 @@ def score_matrix(plans: Plans, queries: Sequence[Codes], targets: Sequence[Codes
     """Each query against each target. A job takes targets of like length, which fill SIMD lanes well."""
     widths = np.fromiter(map(len, targets), np.intp, len(targets))
     longest_first = np.argsort(-widths, kind="stable").tolist()
-    width = min(_TARGETS_PER_JOB, _share(len(queries) * len(targets), threads))
+    # Each job lays its targets out anew, so queries are shared out only where the targets are few.
+    width = min(_FEW_TARGETS, _share(len(queries) * len(targets), threads))
+    width = min(_TARGETS_PER_JOB, max(width, _share(len(targets), threads)))
     columns = _cut(longest_first, width + -width % _WIDEST_GROUP if width > _WIDEST_GROUP else width)
     rows = _cut(list(range(len(queries))), min(_QUERIES_PER_JOB, _share(len(queries) * len(columns), threads)))
     found = np.empty((len(queries), len(targets)))

@@ -143,7 +143,8 @@ class Relative:
         """The most rows of a tile whose values all fit. The outermost that it reads is a row above its first."""
         opening = max(piece.first - piece.further for piece in self._pieces)
         slope = max(1, pairs.max() + max(piece.further for piece in self._pieces))
-        below_best = -2 * self._weights.costs.min() - pairs.min()
+        drops = -2 * self._weights.costs.min(), -pairs.min()  # A local gap may follow a pair that fell below 0.
+        below_best = sum(drops) if self._mode.local else max(drops)
         return 2 * (int((INT8.top - 2 * opening - below_best) // slope) - self._columns - 1)
 
     def _sweep(
