@@ -13,8 +13,9 @@ install: $(VENV)/.has-test
 demo: install
 	$(BIN)/pathgraph run gap-models --out runs/gap-models --format table
 
+# The workers fill the cores already, and the many subprocesses start sooner from bytecode.
 test: install
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -5,6 +6,12 @@ from pathlib import Path
 import pytest
 
 from pathgraph.cli import main
+
+
+def pytest_collection_finish():
+    """Spare every later collection the objects of all the imports."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @dataclass

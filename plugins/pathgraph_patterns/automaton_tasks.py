@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 
-from pathgraph import PathgraphError, PathOrText, Table, automata, suggest
+import pathgraph.automata as automata
+from pathgraph import PathgraphError, PathOrText, Table, suggest
 from pathgraph.automata import Dfa, Nfa
 from pathgraph_patterns.compiler import automaton_of, default_letters
 from pathgraph_patterns.keywords import KeywordTree, failure_table, kmp_automaton

@@ -22,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     if argv is None:  # The process is ours. Collecting during imports and at exit would slow every short run.
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
         atexit.register(gc.freeze)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Only --threads decides how many cores are used.
     arguments = list(sys.argv[1:] if argv is None else argv)
     log, handler = logging.getLogger(), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("note: %(message)s"))

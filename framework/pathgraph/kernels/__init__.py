@@ -8,6 +8,7 @@ solvers generate their kernels:
 A `Cell` is the recurrence at one node. The three schedules supply only the loops around it:
 `stripes` spreads one pair across SIMD lanes, `scan` gives each lane its own target, and `columns`
 is scalar, for gap costs that no few states can express. `walk` reads the decisions of any of them.
+`relative` is the stripes in bytes, for the scores of long pairs.
 
 Any other model is first bound to its sequences as a `Grid`, which has a cell too. A grid also has a
 `Table`, filled by the scalar `sweeps` under any semiring, on which `pathgraph.questions` stands.

@@ -152,8 +152,8 @@ class LongTrace:
         while done < band:
             stride = -(-(band + 1 - done) // self._cuts.parts)
             for _ in range((band - done) // stride):
-                for skipped in range(done, done := done + stride):
-                    self._run(skipped, columns, trace=False)
+                for between in range(done, done := done + stride):
+                    self._run(between, columns, trace=False)
                 self._edges[done] = self._arrays.edge.copy()
         if skipped := band and self._out_of_reach(self._by_column(self._arrays.edge)[: columns + 1], least):
             self._arrays.edge[:] = self._stripes.packed.lane.floor
