@@ -117,7 +117,7 @@ def test_kinds_of_input():
     assert found.rows[::2] == ("GAUUACAGGC", "gattacaggc") and found.rows[1] in ("GATT--AGGC", "GATTA--GGC")
     assert aligner.align({"x": "ACGT", "y": "ACGT"}).names == ("x", "y")
     assert aligner.align(["", ""]).rows == ("", "")
-    for wrong, message in (("ACGT", "a list of sequences"), ([], "no sequences"), ([1, 2], "sequence1 is a int")):
+    for wrong, message in (("ACGT", "a list of sequences"), ([], "no sequences"), ([1, 2], "1 is not a sequence")):
         with pytest.raises(PathgraphError, match=message):
             aligner.align(wrong)
 
