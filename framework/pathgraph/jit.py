@@ -108,9 +108,9 @@ class Kernel:
         module = sys.modules[folder.name] = ModuleType(folder.name)
         exec(compile(self.source, str(path), "exec"), names := vars(module))
         # `nsz` only lets 0 + x become x. No sum is reordered or fused, so results do not depend on the CPU.
-        jit = partial(numba.njit, nogil=True, error_model="numpy", fastmath={"nsz"}, _nrt=False)
+        jit = partial(numba.njit, nogil=True, error_model="numpy", fastmath={"nsz"}, _nrt=False, no_cfunc_wrapper=True)
         own = {name: unwrap(f) for name, f in names.items() if isfunction(f) and f.__module__ == folder.name}
-        names.update({name: jit(f, no_cpython_wrapper=True, no_cfunc_wrapper=True) for name, f in own.items()})
+        names.update({name: jit(f, no_cpython_wrapper=True) for name, f in own.items()})
         return jit(own[self._function], cache=True)
 
 

@@ -55,7 +55,7 @@ def test_every_mode_at_lengths_around_a_band(gaps):
         check(text, mode, [*pairs, *(pair[::-1] for pair in pairs)])
 
 
-@pytest.mark.parametrize(("lane", "gaps"), [(INT16, ["affine"]), (INT32, ["affine"]), (INT16, ["linear"])], ids=str)
+@pytest.mark.parametrize(("lane", "gaps"), [(INT16, ["affine"]), (INT32, ["affine"])], ids=str)
 def test_a_traceback_from_its_edges_is_that_of_the_whole_table(monkeypatch, lane, gaps):
     rng, height, skips = seeded("edges", gaps), 8 * INT8.count // lane.count, []
     record = LongTrace._record

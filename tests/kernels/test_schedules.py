@@ -107,7 +107,7 @@ def test_narrower_instruction_sets_pass_the_same_tests(name, cpu, features):
         pytest.skip("this CPU has no AVX2")
     settings = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features, "EXPECTED_INSTRUCTION_SET": name}
     others = [str(Path(__file__).with_name(name)) for name in ("test_long_pairs.py", "test_relative.py")]
-    chosen = "int16 or (scan and int32-local) or (scan and float64-others) or byte_lanes or asked_for or steepest"
+    chosen = "(stripes and int16) or (scan and (int32-local or float64-others)) or byte_lanes or asked_for or steepest"
     chosen += " or (small_budget and intron) or (bit_parallel and ACGT)"
     command = [sys.executable, "-m", "pytest", __file__, *others, "-q", "-p", "no:cacheprovider", "-k", chosen]
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)

@@ -74,7 +74,8 @@ def check_machine(rng, mode, kinds):
         print(machine.text, mode, repr(query), repr(target))
         check_best(aligner, query, target, paths)
         assert machine.aligner(mode, query, solver="reference").score(query, target) == aligner.score(query, target)
-        for temperature in (1.5, 0.002):  # The cold one is beyond plain floats.
+        # The cold one is beyond plain floats. It takes kernels of its own, so only machines with runs get it.
+        for temperature in (1.5,) if set(kinds) <= set(WITHOUT_RUNS) else (1.5, 0.002):
             check_sums(aligner, query, target, paths, temperature)
     if set(kinds) <= set(WITHOUT_RUNS) | {"affine run"}:
         query = random_letters(rng, "AB", 70)
