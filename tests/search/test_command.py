@@ -160,6 +160,7 @@ def test_a_machine_is_searched_too(cli, make, monkeypatch):
         ([DNA, DNA, "--genetic-code", 11], "nothing is translated"),
         ([DNA, "absent.fa"], "absent.fa: no such file"),
         (["-", "-"], "cannot both"),
+        ([DNA, DNA, "--evalue", "nan"], "'evalue' must be a number, not nan"),
         ([DNA, DNA, "--evalue", 0], "--evalue must be above 0"),
         ([DNA, DNA, "--max-hits", 0], "--max-hits must be above 0"),
         ([DNA, DNA, "--scheme", "edit"], "local"),

@@ -46,11 +46,9 @@ class Window(NamedTuple):
     @classmethod
     def band(cls, m: int, n: int, width: int | None) -> "Window":
         """The diagonals from corner to corner, and `width` more on either side."""
-        return (
-            cls.of(m, n)
-            if width is None or width > m + n
-            else cls.of(m, n, min(0, n - m) - width, max(0, n - m) + width)
-        )
+        if width is None or width > m + n:
+            return cls.of(m, n)
+        return cls.of(m, n, min(0, n - m) - width, max(0, n - m) + width)
 
     def is_whole(self, n: int) -> bool:
         return bool(self.lows.max() == 0 and self.highs.min() == n)
